@@ -1,0 +1,53 @@
+namespace Blockhead.Imaging;
+
+/// <summary>Volumes with nearly one b-value. <paramref name="B"/> is their mean, in s/mm².</summary>
+internal sealed record Shell(double B, int[] Volumes)
+{
+    public bool IsUnweighted => B <= GradientTable.UnweightedLimit;
+}
+
+/// <summary>The diffusion weighting of each volume: b in s/mm², and a unit RAS direction that is zero where there is none.</summary>
+internal sealed class GradientTable
+{
+    /// <summary>Scanners write b=0 as anything up to this.</summary>
+    public const double UnweightedLimit = 50;
+
+    public GradientTable(IReadOnlyList<double> bValues, IReadOnlyList<Vec3> directionsRas)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(directionsRas.Count, bValues.Count);
+        BValues = [.. bValues];
+        DirectionsRas = [.. directionsRas.Select(direction => direction.Unit())];
+        Shells = GroupIntoShells(BValues);
+    }
+
+    public IReadOnlyList<double> BValues { get; }
+
+    public IReadOnlyList<Vec3> DirectionsRas { get; }
+
+    /// <summary>By rising b. The unweighted volumes, if any, are the first shell.</summary>
+    public IReadOnlyList<Shell> Shells { get; }
+
+    public int Count => BValues.Count;
+
+    /// <summary>Whether two b-values are the same weighting, give or take a scanner's jitter.</summary>
+    public static bool SameShell(double a, double b) =>
+        Math.Min(a, b) <= UnweightedLimit ? Math.Max(a, b) <= UnweightedLimit : Math.Abs(a - b) <= Math.Max(UnweightedLimit, 0.05 * Math.Min(a, b));
+
+    public GradientTable Select(IReadOnlyList<int> volumes) => new([.. volumes.Select(v => BValues[v])], [.. volumes.Select(v => DirectionsRas[v])]);
+
+    private static Shell[] GroupIntoShells(IReadOnlyList<double> bValues)
+    {
+        var groups = new List<List<int>>();
+        foreach (int volume in Enumerable.Range(0, bValues.Count).OrderBy(v => bValues[v]))
+        {
+            if (groups.Count == 0 || !SameShell(bValues[groups[^1][0]], bValues[volume]))
+            {
+                groups.Add([]);
+            }
+
+            groups[^1].Add(volume);
+        }
+
+        return [.. groups.Select(group => new Shell(group.Average(v => bValues[v]), [.. group.Order()]))];
+    }
+}

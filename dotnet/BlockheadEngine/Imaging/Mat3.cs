@@ -1,0 +1,70 @@
+namespace Blockhead.Imaging;
+
+/// <summary>A 3x3 matrix, by rows.</summary>
+internal readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
+{
+    public static Mat3 Identity => Diagonal(1, 1, 1);
+
+    public double Determinant => Row0.Dot(Row1.Cross(Row2));
+
+    public Vec3 this[int row] => row == 0 ? Row0 : row == 1 ? Row1 : Row2;
+
+    public static Vec3 operator *(Mat3 m, Vec3 v) => new(m.Row0.Dot(v), m.Row1.Dot(v), m.Row2.Dot(v));
+
+    public static Mat3 operator *(Mat3 a, Mat3 b) => FromColumns(a * b.Column(0), a * b.Column(1), a * b.Column(2));
+
+    public static Mat3 operator *(double scale, Mat3 m) => new(scale * m.Row0, scale * m.Row1, scale * m.Row2);
+
+    public static Mat3 operator +(Mat3 a, Mat3 b) => new(a.Row0 + b.Row0, a.Row1 + b.Row1, a.Row2 + b.Row2);
+
+    public static Mat3 Diagonal(double x, double y, double z) => new(new(x, 0, 0), new(0, y, 0), new(0, 0, z));
+
+    public static Mat3 FromColumns(Vec3 a, Vec3 b, Vec3 c) => new Mat3(a, b, c).Transposed();
+
+    public static Mat3 Outer(Vec3 a, Vec3 b) => new(a.X * b, a.Y * b, a.Z * b);
+
+    /// <summary>The right-handed turn about <paramref name="turn"/>, by its length in radians.</summary>
+    public static Mat3 Rotation(Vec3 turn)
+    {
+        Vec3 n = turn.Unit();
+        (double sin, double cos) = Math.SinCos(turn.Length);
+        var cross = new Mat3(new(0, -n.Z, n.Y), new(n.Z, 0, -n.X), new(-n.Y, n.X, 0));
+        return cos * Identity + sin * cross + (1 - cos) * Outer(n, n);
+    }
+
+    /// <summary>The right-handed orthonormal rows whose first is along <paramref name="first"/> and whose second is nearest <paramref name="second"/>.</summary>
+    public static Mat3 Frame(Vec3 first, Vec3 second)
+    {
+        Vec3 x = first.Unit();
+        Vec3 across = second - second.Dot(x) * x;
+        Vec3 y = across.Length > 1e-6 * second.Length ? across.Unit() : x.Perpendicular();
+        return new(x, y, x.Cross(y));
+    }
+
+    public Vec3 Column(int column) => new(Row0[column], Row1[column], Row2[column]);
+
+    public Mat3 Transposed() => new(Column(0), Column(1), Column(2));
+
+    public Mat3 Inverse() => 1 / Determinant * FromColumns(Row1.Cross(Row2), Row2.Cross(Row0), Row0.Cross(Row1));
+
+    /// <summary>Eigenvalues of a symmetric matrix, largest first, with their unit eigenvectors as rows (cyclic Jacobi).</summary>
+    public (Vec3 Values, Mat3 Vectors) SymmetricEigen()
+    {
+        Mat3 a = this, vectors = Identity;
+        double scale = Row0.Length + Row1.Length + Row2.Length;
+        for (int step = 0; step < 36 && Math.Abs(a.Row0.Y) + Math.Abs(a.Row0.Z) + Math.Abs(a.Row1.Z) > 1e-14 * scale; step++)
+        {
+            int p = step % 3, q = (p + 1) % 3;
+            double tangent = 2 * a[p][q] / (a[q][q] - a[p][p]);
+            Mat3 turn = Rotation(Vec3.Zero.With((p + 2) % 3, double.IsNaN(tangent) ? 0 : Math.Atan(tangent) / 2));
+            a = turn * a * turn.Transposed();
+            vectors = turn * vectors;
+        }
+
+        var values = new Vec3(a.Row0.X, a.Row1.Y, a.Row2.Z);
+        int first = values.X >= values.Y ? (values.X >= values.Z ? 0 : 2) : (values.Y >= values.Z ? 1 : 2);
+        int second = values[(first + 1) % 3] >= values[(first + 2) % 3] ? (first + 1) % 3 : (first + 2) % 3;
+        int third = 3 - first - second;
+        return (new(values[first], values[second], values[third]), new(vectors[first], vectors[second], vectors[third]));
+    }
+}

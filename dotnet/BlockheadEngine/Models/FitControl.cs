@@ -1,0 +1,31 @@
+using Blockhead.Models.Blocks;
+
+namespace Blockhead.Models;
+
+/// <summary>How a fit runs. The result depends on the seed and never on the thread count.</summary>
+internal sealed record FitControl
+{
+    public const int DefaultSeed = 1;
+
+    public int Seed { get; init; } = DefaultSeed;
+
+    public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Asks for the best fit so far. A model returns that; it does not throw.</summary>
+    public CancellationToken Stop { get; init; }
+
+    /// <summary>Called on the fitting thread, so it must return quickly.</summary>
+    public Action<FitProgress>? Progress { get; init; }
+
+    public ParallelOptions Parallel => new() { MaxDegreeOfParallelism = Threads };
+}
+
+/// <summary>A fit on its way: what it is doing, and its score and blocks where it has them.</summary>
+internal sealed record FitProgress(string Stage, double? Aicc = null, IReadOnlyList<Block>? Blocks = null)
+{
+    /// <summary>The Rician tensor's AICc on the same region, once known.</summary>
+    public double? TensorAicc { get; init; }
+
+    /// <summary>Since the fit began.</summary>
+    public double Seconds { get; init; }
+}

@@ -1,0 +1,17 @@
+using Blockhead.Imaging;
+using Blockhead.Models.Blocks;
+
+namespace Blockhead.Models;
+
+/// <summary>What a model is asked to explain.</summary>
+/// <param name="Scan">The whole scan, for a model that looks beyond the region.</param>
+/// <param name="Gradients">The volumes that take part in the fit.</param>
+/// <param name="Observed">Their samples in the region: finite, and at least sigma/1000.</param>
+/// <param name="Sigma">The Rician noise level, in the scan's intensities.</param>
+internal sealed record FitProblem(Scan Scan, GradientTable Gradients, RegionValues Observed, double Sigma)
+{
+    public Region Region => Observed.Region;
+
+    /// <summary>Blocks to continue from.</summary>
+    public IReadOnlyList<Block> InitialBlocks { get; init; } = [];
+}

@@ -1,0 +1,17 @@
+namespace Blockhead.Models;
+
+/// <summary>A way to explain a scan. Scoring, saving, the command line and the host know models through this alone.</summary>
+internal interface IModel
+{
+    /// <summary>The value of <c>--model</c>.</summary>
+    string Name { get; }
+
+    string Summary { get; }
+
+    IReadOnlyList<ModelOption> Options { get; }
+
+    IFit Fit(FitProblem problem, OptionValues options, FitControl control);
+
+    /// <summary>Rebuilds a fit from the maps and files that it listed.</summary>
+    IFit Load(ISavedFit saved);
+}
