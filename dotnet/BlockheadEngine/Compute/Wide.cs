@@ -1,0 +1,99 @@
+global using Lanes = System.Runtime.Intrinsics.Vector512<float>;
+
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Blockhead.Compute;
+
+/// <summary>
+/// Arithmetic on sixteen voxels at once. The runtime splits a 512-bit vector into AVX2 or NEON registers
+/// where it must, so one body serves every processor.
+/// </summary>
+internal static class Wide
+{
+    public const int Count = 16;
+
+    extension(Lanes)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Lanes operator +(Lanes a, float b) => a + Of(b);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Lanes operator -(Lanes a, float b) => a - Of(b);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Lanes operator -(float a, Lanes b) => Of(a) - b;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Lanes operator /(float a, Lanes b) => Of(a) / b;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Of(float value) => Vector512.Create(value);
+
+    /// <summary>a·b + c.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes MulAdd(Lanes a, Lanes b, Lanes c) => Vector512.MultiplyAddEstimate(a, b, c);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes MulAdd(Lanes a, Lanes b, float c) => MulAdd(a, b, Of(c));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Min(Lanes a, Lanes b) => Vector512.MinNative(a, b);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Max(Lanes a, Lanes b) => Vector512.MaxNative(a, b);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Max(Lanes a, float b) => Max(a, Of(b));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Clamp(Lanes x, float low, float high) => Min(Max(x, low), Of(high));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Abs(Lanes x) => Vector512.Abs(x);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Sqrt(Lanes x) => Vector512.Sqrt(x);
+
+    /// <summary><paramref name="magnitude"/>, negated where <paramref name="sign"/> is negative.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Signed(Lanes magnitude, Lanes sign) => magnitude ^ (sign & Of(-0f));
+
+    /// <summary><paramref name="then"/> where a &gt; b, else <paramref name="otherwise"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes IfGreater(Lanes a, Lanes b, Lanes then, Lanes otherwise) => Vector512.ConditionalSelect(Vector512.GreaterThan(a, b), then, otherwise);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AnyPositive(Lanes x) => Vector512.GreaterThanAny(x, Lanes.Zero);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Sum(Lanes x) => Vector512.Sum(x);
+
+    /// <summary>e^x, within 5e-6 relative. x is held to [-40, 80], which keeps squares clear of slow subnormal numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Exp(Lanes x)
+    {
+        // Adding 1.5·2^23 rounds to a whole number and leaves it in the low bits.
+        const float Rounder = 12582912f;
+        Lanes twos = Clamp(x, -40, 80) * 1.44269504f;
+        Lanes shifted = twos + Rounder;
+        Lanes f = twos - (shifted - Rounder);
+        Lanes power = MulAdd(f, Of(1.5403530e-4f), 1.3333558e-3f);
+        power = MulAdd(f, MulAdd(f, power, 9.6181291e-3f), 5.5504109e-2f);
+        power = MulAdd(f, MulAdd(f, MulAdd(f, power, 0.24022651f), 0.69314718f), 1f);
+        return (power.AsInt32() + (shifted.AsInt32() << 23)).AsSingle();
+    }
+
+    /// <summary>ln x for positive normal x, within 2e-7 + 2e-7·|ln x|.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Log(Lanes x)
+    {
+        // x = 2^e·m with m in [√½, √2); ln m = 2·artanh((m-1)/(m+1)).
+        Vector512<int> e = (x.AsInt32() - Vector512.Create(0x3F3504F3)) >> 23;
+        Lanes m = (x.AsInt32() - (e << 23)).AsSingle();
+        Lanes s = (m - 1f) / (m + 1f), s2 = s * s;
+        Lanes series = MulAdd(s2, MulAdd(s2, MulAdd(s2, Of(2f / 7), 2f / 5), 2f / 3), 2f);
+        return MulAdd(Vector512.ConvertToSingle(e), Of(0.69314718f), s * series);
+    }
+}
