@@ -3,5 +3,68 @@ namespace Blockhead.Imaging;
 /// <summary>A diffusion scan: one volume for each row of the table, and what its reader found doubtful.</summary>
 internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<string> Warnings)
 {
+    private const int FewestDirections = 6;
+
     public VoxelGrid Grid => Image.Grid;
+
+    /// <summary>The checks that every scan passes, from a file or a stream. Messages begin with <paramref name="name"/>.</summary>
+    public static Scan Create(Image image, GradientTable table, IEnumerable<string> warnings, string name = "The scan")
+    {
+        ImageLimits.CheckAffine(name, image.Grid);
+        RequireSeries(image, name);
+        if (table.Count != image.Volumes.Count)
+        {
+            throw new BadInputException($"{name}: the image has {image.Volumes.Count} volumes but its gradient table has {table.Count} entries.");
+        }
+
+        for (int volume = 0; volume < table.Count; volume++)
+        {
+            RequireUsableEntry(name, volume, table.BValues[volume], table.DirectionsRas[volume]);
+        }
+
+        int[] weighted = [.. Enumerable.Range(0, table.Count).Where(volume => table.BValues[volume] > GradientTable.UnweightedLimit)];
+        int directions = CountDirections(weighted.Select(volume => table.DirectionsRas[volume]));
+        if (directions < FewestDirections)
+        {
+            throw new BadInputException(
+                $"{name}: a fit needs at least {FewestDirections} different gradient directions with b above {GradientTable.UnweightedLimit} s/mm², and the table has {directions}.");
+        }
+
+        IEnumerable<string> leftOut = weighted.Where(volume => table.DirectionsRas[volume] == Vec3.Zero).Select(volume =>
+            $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image or a mislabelled b=0 does. It is left out of the fit.");
+        return new(image, table, [.. warnings, .. leftOut]);
+    }
+
+    public static void RequireSeries(Image image, string name)
+    {
+        if (image.Volumes.Count == 1)
+        {
+            throw new BadInputException($"{name}: this is a 3-D image (1 volume); a diffusion scan is 4-D, with one volume for each gradient.");
+        }
+    }
+
+    public static void RequireUsableEntry(string name, int volume, double b, Vec3 direction)
+    {
+        if (!(double.IsFinite(b) && b >= 0 && direction.IsFinite))
+        {
+            throw new BadInputException(
+                $"{name}: volume {volume} (counting from 0) has b={b:G6} and direction {direction}; both must be finite, and b not negative.");
+        }
+    }
+
+    /// <summary>Stops at <see cref="FewestDirections"/>. Opposite directions, and those within a degree, are one.</summary>
+    private static int CountDirections(IEnumerable<Vec3> directions)
+    {
+        double sameCosine = Math.Cos(double.DegreesToRadians(1));
+        var distinct = new List<Vec3>();
+        foreach (Vec3 direction in directions.Where(d => d != Vec3.Zero).TakeWhile(_ => distinct.Count < FewestDirections))
+        {
+            if (distinct.All(seen => Math.Abs(seen.Dot(direction)) < sameCosine))
+            {
+                distinct.Add(direction);
+            }
+        }
+
+        return distinct.Count;
+    }
 }

@@ -1,0 +1,108 @@
+using System.IO.Compression;
+using ICSharpCode.SharpZipLib.BZip2;
+
+namespace Blockhead.Formats;
+
+/// <summary>The bytes of a file, decompressed if need be, that knows early when a header promises more than there can be.</summary>
+internal sealed class ByteSource : IDisposable
+{
+    /// <summary>The format's ceiling: a 258-byte match in two bits.</summary>
+    private const long MaxDeflateRatio = 1032;
+
+    private readonly Stream stream;
+    private readonly bool compressed;
+    private readonly long capacity;
+    private long position;
+    private long promised;
+
+    private ByteSource(Stream stream, string name, bool compressed, long capacity) =>
+        (this.stream, Name, this.compressed, this.capacity) = (stream, name, compressed, capacity);
+
+    public string Name { get; }
+
+    public static ByteSource Raw(Stream stream, string name) => new(stream, name, compressed: false, Remaining(stream, 1));
+
+    public static ByteSource Gzip(Stream stream, string name) =>
+        new(new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true), name, compressed: true, Remaining(stream, MaxDeflateRatio));
+
+    public static ByteSource Bzip2(Stream stream, string name) => new(new BZip2InputStream(stream) { IsStreamOwner = false }, name, compressed: true, long.MaxValue);
+
+    /// <summary>Gzip or raw, by the first two bytes and not by the file's name.</summary>
+    public static ByteSource Detect(Stream stream, string name)
+    {
+        if (!stream.CanSeek)
+        {
+            var copy = new MemoryStream();
+            stream.CopyTo(copy);
+            copy.Position = 0;
+            stream = copy;
+        }
+
+        long start = stream.Position;
+        bool gzip = stream.ReadByte() == 0x1f && stream.ReadByte() == 0x8b;
+        stream.Position = start;
+        return gzip ? Gzip(stream, name) : Raw(stream, name);
+    }
+
+    /// <summary>Notes that the header promises this many bytes from the start of the source.</summary>
+    public void Expect(long bytes)
+    {
+        promised = bytes;
+        if (promised > capacity)
+        {
+            throw Truncated(compressed ? $"at most {capacity:N0}" : $"{capacity:N0}");
+        }
+    }
+
+    public bool TryRead(Span<byte> buffer)
+    {
+        int count = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+        position += count;
+        return count == buffer.Length;
+    }
+
+    public void Read(Span<byte> buffer)
+    {
+        if (!TryRead(buffer))
+        {
+            throw Truncated($"{position:N0}");
+        }
+    }
+
+    public void SkipTo(long offset)
+    {
+        Span<byte> unused = stackalloc byte[4096];
+        while (position < offset)
+        {
+            Read(unused[..(int)Math.Min(unused.Length, offset - position)]);
+        }
+    }
+
+    /// <summary>Reads to the end, where a decompressor verifies its checksum, and returns the length.</summary>
+    public long Drain()
+    {
+        if (!compressed)
+        {
+            return capacity;
+        }
+
+        Span<byte> unused = stackalloc byte[4096];
+        while (TryRead(unused))
+        {
+        }
+
+        return position;
+    }
+
+    public void Dispose()
+    {
+        if (compressed)
+        {
+            stream.Dispose();
+        }
+    }
+
+    private static long Remaining(Stream stream, long ratio) => stream.CanSeek ? (stream.Length - stream.Position) * ratio : long.MaxValue;
+
+    private BadInputException Truncated(string held) => new($"{Name}: the file is truncated. Its header promises {promised:N0} bytes and it holds {held}.");
+}

@@ -1,0 +1,66 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Blockhead.Formats;
+
+/// <summary>How a file stores its numbers: intensity = Slope * stored + Intercept.</summary>
+internal sealed record SampleFormat(int Bytes, SampleFormat.Converter Convert)
+{
+    public delegate void Converter(ReadOnlySpan<byte> stored, Span<float> samples, double slope, double intercept);
+
+    public bool BigEndian { get; init; }
+
+    public double Slope { get; init; } = 1;
+
+    public double Intercept { get; init; }
+
+    public static SampleFormat Of<T>()
+        where T : unmanaged, INumberBase<T> => new(Unsafe.SizeOf<T>(), Scale<T>);
+
+    /// <summary>Fills <paramref name="samples"/> from the source, in pieces that stay in the cache.</summary>
+    public void Read(ByteSource source, Span<float> samples)
+    {
+        Span<byte> buffer = stackalloc byte[1 << 17];
+        while (!samples.IsEmpty)
+        {
+            int count = Math.Min(samples.Length, buffer.Length / Bytes);
+            Span<byte> stored = buffer[..(count * Bytes)];
+            source.Read(stored);
+            if (BigEndian == BitConverter.IsLittleEndian)
+            {
+                SwapBytes(stored);
+            }
+
+            Convert(stored, samples[..count], Slope, Intercept);
+            samples = samples[count..];
+        }
+    }
+
+    private static void Scale<T>(ReadOnlySpan<byte> stored, Span<float> samples, double slope, double intercept)
+        where T : unmanaged, INumberBase<T>
+    {
+        ReadOnlySpan<T> values = MemoryMarshal.Cast<byte, T>(stored);
+        for (int i = 0; i < values.Length; i++)
+        {
+            samples[i] = (float)(slope * double.CreateTruncating(values[i]) + intercept);
+        }
+    }
+
+    private void SwapBytes(Span<byte> stored)
+    {
+        switch (Bytes)
+        {
+            case 2:
+                BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(stored), MemoryMarshal.Cast<byte, short>(stored));
+                break;
+            case 4:
+                BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(stored), MemoryMarshal.Cast<byte, int>(stored));
+                break;
+            case 8:
+                BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(stored), MemoryMarshal.Cast<byte, long>(stored));
+                break;
+        }
+    }
+}

@@ -1,0 +1,76 @@
+namespace Blockhead.Imaging;
+
+/// <summary>Ways to choose the voxels to fit. A voxel belongs to a region when its centre does. No result is empty.</summary>
+internal static class Regions
+{
+    /// <summary>In mm: more than the rounding of a float32 affine, and far less than a voxel.</summary>
+    private const double Slack = 1e-4;
+
+    /// <summary>The voxels whose centres fall, by world position, in a mask voxel that is not zero, or that holds <paramref name="label"/>.</summary>
+    public static Region FromMask(VoxelGrid scanGrid, Image mask, int? label = null, string name = "The mask")
+    {
+        ImageLimits.CheckAffine(name, mask.Grid);
+        if (mask.Volumes.Count != 1)
+        {
+            throw new BadInputException($"{name}: a mask is one 3-D volume, but this image has {mask.Volumes.Count} volumes.");
+        }
+
+        float[] values = mask.Volumes[0];
+        bool IsChosen(float value) => label is null ? Math.Abs(value) > 0 : MathF.Round(value) == label;
+
+        // The nudge settles centres that lie on a face between mask voxels the same way in every voxel order.
+        Vec3 nudge = Slack * new Vec3(2, 3, 7);
+        Mat3 scanToMask = mask.Grid.VoxelToRas.Inverse() * scanGrid.VoxelToRas;
+        Vec3 offset = mask.Grid.ToVoxel(scanGrid.OriginRas + nudge);
+        Region region = Region.Where(scanGrid, index =>
+        {
+            (int i, int j, int k) = scanGrid.Locate(index);
+            Vec3 at = scanToMask * new Vec3(i, j, k) + offset;
+            (i, j, k) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
+            return mask.Grid.Contains(i, j, k) && IsChosen(values[mask.Grid.IndexOf(i, j, k)]);
+        });
+        if (region.Count > 0)
+        {
+            return region;
+        }
+
+        Region drawn = Region.Where(mask.Grid, index => IsChosen(values[index]));
+        throw new BadInputException(
+            drawn.Count > 0 ? $"{name}: the mask lies outside the scan, or between its voxel centres. It spans {Extent(drawn)}; the scan spans {Extent(Region.Whole(scanGrid))}."
+            : label is null ? $"{name}: the mask is empty; every voxel is zero."
+            : $"{name}: no voxel has the label {label}.");
+    }
+
+    /// <summary>A box in RAS mm, with full side lengths <paramref name="size"/> along the rows of <paramref name="axes"/>.</summary>
+    public static Region FromBox(VoxelGrid grid, Vec3 center, Mat3 axes, Vec3 size)
+    {
+        var unitAxes = new Mat3(axes.Row0.Unit(), axes.Row1.Unit(), axes.Row2.Unit());
+        if (!(center.IsFinite && size.IsFinite && Vec3.Min(size, Vec3.Zero) == Vec3.Zero && Math.Abs(unitAxes.Determinant) > 0.999))
+        {
+            throw new BadInputException("The box needs a finite centre, finite sides that are not negative, and axes at right angles.");
+        }
+
+        Region region = Region.Where(grid, index =>
+        {
+            Vec3 beyond = (unitAxes * (grid.CenterRas(index) - center)).Abs() - 0.5 * size;
+            return beyond.X <= Slack && beyond.Y <= Slack && beyond.Z <= Slack;
+        });
+        return region.Count > 0 ? region : throw new BadInputException(
+            $"The box of {size} mm around {center} lies outside the scan, or between its voxel centres. The scan spans {Extent(Region.Whole(grid))}.");
+    }
+
+    /// <summary>The voxels in both of two regions on one grid.</summary>
+    public static Region Intersect(Region a, Region b)
+    {
+        int[] shared = [.. a.Voxels.Where(voxel => Array.BinarySearch(b.Voxels, voxel) >= 0)];
+        return shared.Length > 0 ? new(a.Grid, shared) : throw new BadInputException(
+            $"The mask and the box have no voxel in common: one spans {Extent(a)}, the other {Extent(b)}.");
+    }
+
+    private static string Extent(Region region)
+    {
+        IEnumerable<Vec3> centers = region.Voxels.Select(region.Grid.CenterRas);
+        (Vec3 low, Vec3 high) = (centers.Aggregate(Vec3.Min), centers.Aggregate(Vec3.Max));
+        return $"R {low.X:F1} to {high.X:F1}, A {low.Y:F1} to {high.Y:F1}, S {low.Z:F1} to {high.Z:F1} mm";
+    }
+}
