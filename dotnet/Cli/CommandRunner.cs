@@ -1,0 +1,70 @@
+using System.CommandLine;
+using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
+
+namespace Blockhead.Cli;
+
+/// <summary>Runs a command line, and turns every failure into one message and an exit status.</summary>
+internal static class CommandRunner
+{
+    private const int Failed = 1;
+    private const int BadInput = 2;
+
+    public static async Task<int> RunAsync(RootCommand root, string[] args)
+    {
+        // Without response files, a path may begin with '@'.
+        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        try
+        {
+            if (parsed.Action is ParseErrorAction)
+            {
+                return RefuseUsage(root, parsed, args);
+            }
+
+            // A synchronous command keeps the signals to itself, since a fit must be free to take its time saving.
+            var configuration = new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(10) };
+            return parsed.Action is AsynchronousCommandLineAction ? await parsed.InvokeAsync(configuration) : parsed.Invoke(configuration);
+        }
+        catch (BadInputException error)
+        {
+            return Report(BadInput, error.Message);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return Report(Failed, error.Message);
+        }
+        catch (OutOfMemoryException)
+        {
+            return Report(Failed, "There is not enough memory. Crop the scan, or choose a smaller region.");
+        }
+        catch (Exception error)
+        {
+            return Report(Failed, $"This is a fault in Blockhead; please report it with the lines below.\n{error}");
+        }
+    }
+
+    private static int RefuseUsage(RootCommand root, ParseResult parsed, string[] args)
+    {
+        if (args.Length == 0)
+        {
+            root.Parse("--help").Invoke(new InvocationConfiguration { Output = Console.Error });
+            return BadInput;
+        }
+
+        // A mistyped option displaces the words after it, so it explains the other errors.
+        string? unknownOption = parsed.UnmatchedTokens
+            .Concat(parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value))
+            .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
+        bool atRoot = parsed.CommandResult.Command == root;
+        string cause = atRoot && !args[0].StartsWith('-') ? $"There is no command '{args[0]}'."
+            : unknownOption is not null ? $"There is no option '{unknownOption}'."
+            : string.Join(' ', parsed.Errors[0].Message.Split(['\r', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries)).TrimEnd('.') + ".";
+        return Report(BadInput, $"{cause} See 'blockhead {(atRoot ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
+    }
+
+    private static int Report(int status, string message)
+    {
+        Console.Error.WriteLine($"error: {message}");
+        return status;
+    }
+}
