@@ -1,0 +1,10 @@
+namespace Blockhead.Comparison;
+
+/// <summary>Akaike's criterion, corrected for a finite sample, of k fitted numbers and n samples. Lower is better.</summary>
+internal static class Aicc
+{
+    public static bool IsDefined(long k, long n) => n > k + 1;
+
+    /// <summary>Positive infinity where n ≤ k + 1: such a model is not tested by the data, and loses to any other.</summary>
+    public static double Of(long k, long n, double nll) => IsDefined(k, n) ? 2 * nll + 2.0 * k + 2.0 * k * (k + 1) / (n - k - 1) : double.PositiveInfinity;
+}

@@ -1,0 +1,54 @@
+using System.Text.Json;
+using Blockhead.Formats;
+using Blockhead.Imaging;
+using Blockhead.Models;
+
+namespace Blockhead.Fitting;
+
+/// <summary>A fit as a folder of files: the same on disk and over the wire.</summary>
+internal static class FitFolder
+{
+    public const string ReportFile = "report.json", AcquisitionFile = "acquisition.json", MaskMap = "mask";
+
+    public static string FileOf(string map) => map + ".nii.gz";
+
+    public static RegionValues MaskOf(Region region) => new(region, 1, [.. Enumerable.Repeat(1f, region.Count)]);
+
+    /// <summary>The report comes last, so a folder that has one is complete.</summary>
+    public static IReadOnlyList<FitFile> Files(FitResult result, bool withPredicted = true)
+    {
+        Region region = result.Region;
+        var mask = new VoxelMap(MaskMap, "The fitted region", MaskOf(region));
+        List<FitFile> files =
+        [
+            .. result.Fit.Files,
+            .. result.Maps.Where(map => withPredicted || map.Name != FitResult.PredictedMap).Append(mask)
+                .Select(map => new FitFile(FileOf(map.Name), stream => NiftiWriter.Write(stream, map.Values, map.Outside, gzip: true))),
+            new(AcquisitionFile, stream => JsonSerializer.Serialize(stream, Acquisition.Of(region.Grid, result.Gradients), FitJson.Default.Acquisition)),
+        ];
+        FitReport report = result.Report with { Files = [.. files.Select(file => file.Name), ReportFile] };
+        files.Add(new(ReportFile, stream => JsonSerializer.Serialize(stream, report, FitJson.Default.FitReport)));
+        return files;
+    }
+
+    /// <summary>Refuses a target that <see cref="Save"/> would refuse. Call it before the work that is to be saved.</summary>
+    public static void CheckTarget(string directory, bool replace) => new OutputFolder(directory).Check(replace);
+
+    /// <param name="replace">Allows an earlier fit in the folder to be replaced.</param>
+    public static void Save(FitResult result, string directory, bool replace, bool withPredicted = true) =>
+        new OutputFolder(directory).Write(Files(result, withPredicted), replace);
+
+    public static SavedFit Load(string directory)
+    {
+        if (!Directory.Exists(directory))
+        {
+            throw new BadInputException(File.Exists(directory) ? $"{directory}: this is a file, not a fit's folder." : $"{directory}: there is no such folder.");
+        }
+
+        string PathOf(string name) => Path.Combine(directory, name);
+        return new(PathOf, name => File.Exists(PathOf(name)) ? File.OpenRead(PathOf(name)) : null);
+    }
+
+    public static SavedFit Load(IReadOnlyDictionary<string, byte[]> files) =>
+        new(name => name, name => files.TryGetValue(name, out byte[]? bytes) ? new MemoryStream(bytes, writable: false) : null);
+}

@@ -1,0 +1,24 @@
+using Blockhead.Comparison;
+using Blockhead.Imaging;
+using Blockhead.Models;
+
+namespace Blockhead.Fitting;
+
+/// <summary>A finished, scored fit.</summary>
+/// <param name="Gradients">The volumes that were fitted.</param>
+/// <param name="Predicted">One column for every volume of the scan, fitted or not.</param>
+internal sealed record FitResult(IFit Fit, FitReport Report, GradientTable Gradients, RegionValues Predicted, Score Score)
+{
+    public const string PredictedMap = "predicted";
+
+    public Region Region => Predicted.Region;
+
+    /// <summary>Those that every model has, then the model's own.</summary>
+    public IReadOnlyList<VoxelMap> Maps =>
+    [
+        new(PredictedMap, "Noise-free predicted signal", Predicted),
+        new("residual", "Root mean square of observed minus predicted", Score.VoxelResidual),
+        new("nll", "Rician negative log-likelihood of the voxel", Score.VoxelNegLogLikelihood),
+        .. Fit.Maps,
+    ];
+}

@@ -1,0 +1,41 @@
+using Blockhead.Models;
+using Blockhead.Models.Blocks;
+
+namespace Blockhead.Fitting;
+
+/// <summary>What the user asked to be fitted.</summary>
+internal sealed record FitSettings
+{
+    public string Model { get; init; } = ModelCatalog.Default.Name;
+
+    /// <summary>The model's own options, by name. Those left out take their defaults.</summary>
+    public IReadOnlyDictionary<string, string> Options { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>In the scan's intensities; estimated where null.</summary>
+    public double? Sigma { get; init; }
+
+    /// <summary>Counted from the start of the run; the best fit by then is the result.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    public IReadOnlyList<Block> InitialBlocks { get; init; } = [];
+
+    /// <summary>Where the scan and the region came from, such as file names. Only copied into the report.</summary>
+    public IReadOnlyDictionary<string, string> Inputs { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The model and its options, or a <see cref="BadInputException"/>. Needs no scan, so it can be called before one is read.</summary>
+    public (IModel Model, OptionValues Options) Check()
+    {
+        if (Sigma is { } sigma && !(sigma is > 1e-30 and < 1e30))
+        {
+            throw new BadInputException($"The noise level must be a positive number, not {sigma}.");
+        }
+
+        if (TimeLimit <= TimeSpan.Zero)
+        {
+            throw new BadInputException($"The time limit must be positive, not {TimeLimit.Value.TotalSeconds} seconds.");
+        }
+
+        IModel model = ModelCatalog.Find(Model);
+        return (model, new OptionValues(model, Options));
+    }
+}

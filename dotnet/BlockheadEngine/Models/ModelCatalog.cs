@@ -1,0 +1,17 @@
+using Blockhead.Models.Tensor;
+
+namespace Blockhead.Models;
+
+/// <summary>Every model on offer. A new one is added here and nowhere else.</summary>
+internal static class ModelCatalog
+{
+    public static IReadOnlyList<IModel> All { get; } =
+    [
+        new TensorModel(),
+    ];
+
+    public static IModel Default => All[0];
+
+    public static IModel Find(string name) => All.FirstOrDefault(model => model.Name == name)
+        ?? throw new BadInputException($"There is no model '{name}'. The models are: {string.Join(", ", All.Select(model => model.Name))}.");
+}

@@ -1,0 +1,72 @@
+using Blockhead.Imaging;
+
+namespace Blockhead.Models.Tensor;
+
+/// <summary>S0 and a tensor for each voxel. A tensor is xx, yy, zz, xy, xz, yz in RAS and mm²/s, as MRtrix orders it.</summary>
+internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
+{
+    public const int Components = 6;
+    public const string S0Map = "s0", TensorMap = "tensor";
+
+    /// <summary>Keeps the signal of a tensor with a negative eigenvalue finite, at any b.</summary>
+    private const double LargestSignal = 1e30;
+
+    public RegionValues S0 => s0;
+
+    public RegionValues Tensors => tensors;
+
+    public long DegreesOfFreedom => (Components + 1L) * s0.Region.Count;
+
+    public IReadOnlyList<VoxelMap> Maps => field ??= DeriveMaps();
+
+    /// <summary>The weights that turn a tensor's components into the logarithm of its attenuation.</summary>
+    public static double[] Weights(double b, Vec3 g) => [-b * g.X * g.X, -b * g.Y * g.Y, -b * g.Z * g.Z, -2 * b * g.X * g.Y, -2 * b * g.X * g.Z, -2 * b * g.Y * g.Z];
+
+    public RegionValues Predict(GradientTable gradients)
+    {
+        double[][] weights = [.. gradients.BValues.Zip(gradients.DirectionsRas, Weights)];
+        var predicted = new RegionValues(s0.Region, gradients.Count);
+        for (int row = 0; row < s0.Region.Count; row++)
+        {
+            Span<float> d = tensors[row], signal = predicted[row];
+            for (int volume = 0; volume < signal.Length; volume++)
+            {
+                double[] w = weights[volume];
+                double exponent = w[0] * d[0] + w[1] * d[1] + w[2] * d[2] + w[3] * d[3] + w[4] * d[4] + w[5] * d[5];
+                signal[volume] = (float)Math.Min(s0.Values[row] * Math.Exp(Math.Min(exponent, 700)), LargestSignal);
+            }
+        }
+
+        return predicted;
+    }
+
+    private VoxelMap[] DeriveMaps()
+    {
+        RegionValues fa = new(s0.Region, 1), md = new(s0.Region, 1), peaks = new(s0.Region, 3);
+        for (int row = 0; row < s0.Region.Count; row++)
+        {
+            Span<float> d = tensors[row];
+            (Vec3 values, Mat3 vectors) = new Mat3(new(d[0], d[3], d[4]), new(d[3], d[1], d[5]), new(d[4], d[5], d[2])).SymmetricEigen();
+
+            // Noise can make an eigenvalue negative, which would put FA above 1.
+            values = Vec3.Max(values, Vec3.Zero);
+            double mean = (values.X + values.Y + values.Z) / 3;
+            double anisotropy = mean > 0 ? Math.Sqrt(1.5) * (values - new Vec3(mean, mean, mean)).Length / values.Length : 0;
+            md.Values[row] = (float)mean;
+            fa.Values[row] = (float)anisotropy;
+            for (int axis = 0; axis < 3; axis++)
+            {
+                peaks[row][axis] = anisotropy > 0 ? (float)(anisotropy * vectors.Row0[axis]) : float.NaN;
+            }
+        }
+
+        return
+        [
+            new("fa", "Fractional anisotropy", fa),
+            new("md", "Mean diffusivity, mm²/s", md),
+            new("peaks", "Principal direction in RAS, scaled by FA", peaks, float.NaN),
+            new(S0Map, "Signal without diffusion weighting", s0),
+            new(TensorMap, "Tensor in RAS, mm²/s: xx, yy, zz, xy, xz, yz", tensors),
+        ];
+    }
+}

@@ -1,0 +1,23 @@
+namespace Blockhead.Models.Tensor;
+
+/// <summary>One diffusion tensor a voxel, by Rician maximum likelihood: the yardstick for every other model.</summary>
+internal sealed class TensorModel : IModel
+{
+    public string Name => "tensor";
+
+    public string Summary => "One diffusion tensor in each voxel, by Rician maximum likelihood.";
+
+    public IReadOnlyList<ModelOption> Options => [];
+
+    /// <summary>Always runs to its end, which is soon: half a tensor fit would flatter whatever is compared with it.</summary>
+    public IFit Fit(FitProblem problem, OptionValues options, FitControl control) =>
+        TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel);
+
+    public IFit Load(ISavedFit saved)
+    {
+        var fit = new TensorFit(saved.ReadMap(TensorFit.S0Map), saved.ReadMap(TensorFit.TensorMap));
+        return fit.S0.Width == 1 && fit.Tensors.Width == TensorFit.Components
+            ? fit
+            : throw new BadInputException($"The saved maps '{TensorFit.S0Map}' and '{TensorFit.TensorMap}' must have 1 and {TensorFit.Components} volumes, not {fit.S0.Width} and {fit.Tensors.Width}.");
+    }
+}

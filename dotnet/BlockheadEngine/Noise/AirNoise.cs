@@ -1,0 +1,65 @@
+using Blockhead.Imaging;
+
+namespace Blockhead.Noise;
+
+/// <summary>Sigma from the Rayleigh-distributed samples of air (thesis Eq. 1.9).</summary>
+internal static class AirNoise
+{
+    /// <summary>Only the darkest voxels are taken, to keep clear of ghosts and partial volumes.</summary>
+    private const double DarkestShare = 0.1;
+
+    private const int FewestSamples = 2000;
+    private const double MostZeroShare = 0.05;
+
+    /// <summary>Air is as dark without diffusion weighting as with it. Tissue is not.</summary>
+    private const double BrightestUnweighted = 1.5;
+
+    // Squared mean over mean square is π/4 for one coil and 0.97 for eight; smoothed air comes nearer 1, uneven air falls lower.
+    private const double LeastEvenness = 0.75, MostEvenness = 0.975;
+
+    /// <summary>Null where the darkest voxels do not behave as air does.</summary>
+    public static double? Estimate(Scan scan, bool[] measured)
+    {
+        Shell lowest = scan.Gradients.Shells[0];
+        if (!lowest.IsUnweighted)
+        {
+            return null;
+        }
+
+        // Some volumes choose the voxels and the others measure them: choosing dark samples and then measuring those would read low.
+        int[] all = [.. Enumerable.Range(0, scan.Gradients.Count)];
+        int[] measuring = [.. all.Except(lowest.Volumes).Where((_, place) => place % 2 == 0)];
+        float[] level = VoxelPower.RootMeanSquare(scan.Image, [.. all.Except(measuring)]);
+        double darkest = Quantile.Of([.. level.Where((_, voxel) => measured[voxel])], DarkestShare);
+        Region air = Region.Where(scan.Grid, voxel => measured[voxel] && level[voxel] <= darkest);
+
+        Moments weighted = Moments.Of(scan.Image, air, measuring), unweighted = Moments.Of(scan.Image, air, lowest.Volumes);
+        bool isAir = weighted.Count >= FewestSamples
+            && weighted.ZeroShare <= MostZeroShare
+            && Math.Sqrt(unweighted.MeanSquare / weighted.MeanSquare) <= BrightestUnweighted
+            && weighted.Mean * weighted.Mean / weighted.MeanSquare is >= LeastEvenness and <= MostEvenness;
+        return isAir ? Math.Sqrt(weighted.MeanSquare / 2) : null;
+    }
+
+    private readonly record struct Moments(long Count, double ZeroShare, double Mean, double MeanSquare)
+    {
+        public static Moments Of(Image image, Region region, int[] volumes)
+        {
+            double sum = 0, squares = 0, zeros = 0;
+            foreach (int volume in volumes)
+            {
+                float[] samples = image.Volumes[volume];
+                foreach (int voxel in region.Voxels)
+                {
+                    double sample = samples[voxel];
+                    sum += sample;
+                    squares += sample * sample;
+                    zeros += sample <= 0 ? 1 : 0;
+                }
+            }
+
+            long count = (long)region.Count * volumes.Length;
+            return new(count, zeros / count, sum / count, squares / count);
+        }
+    }
+}
