@@ -31,6 +31,9 @@ internal static class Wide
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Of(float value) => Vector512.Create(value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref float Lane(ref Lanes lanes, int lane) => ref Unsafe.Add(ref Unsafe.As<Lanes, float>(ref lanes), lane & (Count - 1));
+
     /// <summary>a·b + c.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes MulAdd(Lanes a, Lanes b, Lanes c) => Vector512.MultiplyAddEstimate(a, b, c);

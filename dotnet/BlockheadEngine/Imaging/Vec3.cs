@@ -39,6 +39,8 @@ internal readonly record struct Vec3(double X, double Y, double Z)
 
     public Vec3 With(int axis, double value) => new(axis == 0 ? value : X, axis == 1 ? value : Y, axis == 2 ? value : Z);
 
+    public System.Numerics.Vector3 ToSingle() => new((float)X, (float)Y, (float)Z);
+
     public double[] ToArray() => [X, Y, Z];
 
     public override string ToString() => FormattableString.Invariant($"({X:G6}, {Y:G6}, {Z:G6})");

@@ -1,0 +1,118 @@
+using System.Text.Json;
+using Blockhead.Imaging;
+
+namespace Blockhead.Models.Blocks;
+
+/// <summary>What <c>model.json</c> holds. The gain is there exactly when the background is tissue.</summary>
+internal sealed record SavedBlocks(IReadOnlyList<Block> Blocks, Gain? Gain);
+
+/// <summary>Reads and writes <c>model.json</c>. Numbers keep full precision, and equal fits give equal bytes.</summary>
+internal static class ModelJson
+{
+    public const string FileName = "model.json";
+
+    private const string Format = "blockhead-model";
+    private const int Version = 1;
+
+    public static void Write(Stream stream, SavedBlocks saved)
+    {
+        using var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n" });
+        json.WriteStartObject();
+        json.WriteString("format", Format);
+        json.WriteNumber("version", Version);
+        json.WriteString("space", "RAS");
+        json.WriteString("background", saved.Gain is null ? "empty" : "tissue");
+        if (saved.Gain is { } gain)
+        {
+            json.WriteStartObject("gain");
+            WriteInline(json, "origin", Inline(gain.Origin));
+            WriteInline(json, "slope", Inline(gain.Slope));
+            json.WriteEndObject();
+        }
+
+        json.WriteStartArray("blocks");
+        foreach (Block block in saved.Blocks)
+        {
+            WriteBlock(json, block);
+        }
+
+        json.WriteEndArray();
+        json.WriteStartArray("fascicles");
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    public static IReadOnlyList<Block> ReadBlocks(Stream stream, string name) => Read(stream, name).Blocks;
+
+    public static SavedBlocks Read(Stream stream, string name)
+    {
+        try
+        {
+            using var document = JsonDocument.Parse(stream);
+            JsonElement root = document.RootElement;
+            if (Field(root, "format").GetString() != Format || Field(root, "space").GetString() != "RAS")
+            {
+                throw new BadInputException($"it is not a '{Format}' file in RAS space.");
+            }
+
+            if (Field(root, "version").GetInt32() is > Version and int version)
+            {
+                throw new BadInputException($"it has format version {version}, and this Blockhead reads up to version {Version}. Install a newer Blockhead.");
+            }
+
+            return new(
+                BlockCheck.Checked([.. Field(root, "blocks").EnumerateArray().Select(ReadBlock)]),
+                root.TryGetProperty("gain", out JsonElement gain) ? new Gain(Vector(Field(gain, "origin")), Vector(Field(gain, "slope"))) : null);
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException($"{name}: {error.Message}", error);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException)
+        {
+            throw new BadInputException($"{name}: it is not a readable block model. {error.Message}", error);
+        }
+    }
+
+    private static void WriteBlock(Utf8JsonWriter json, Block block)
+    {
+        json.WriteStartObject();
+        WriteInline(json, "center", Inline(block.Center));
+        WriteInline(json, "axes", $"[{Inline(block.Axes.Row0)}, {Inline(block.Axes.Row1)}, {Inline(block.Axes.Row2)}]");
+        WriteInline(json, "size", Inline(block.Size));
+        json.WriteNumber("s0", block.Tissue.S0);
+        json.WriteNumber("md", block.Tissue.Md);
+        json.WriteNumber("fa", block.Tissue.Fa);
+        json.WriteNumber("importance", block.Importance);
+        json.WriteEndObject();
+    }
+
+    private static Block ReadBlock(JsonElement block)
+    {
+        Vec3[] axes = Three(Field(block, "axes"), Vector);
+        var tissue = new Tissue(Number(Field(block, "s0")), Number(Field(block, "md")), Number(Field(block, "fa")));
+        return new(Vector(Field(block, "center")), new(axes[0], axes[1], axes[2]), Vector(Field(block, "size")), tissue)
+        {
+            Importance = block.TryGetProperty("importance", out JsonElement importance) ? Number(importance) : 0,
+        };
+    }
+
+    private static string Inline(Vec3 vector) => FormattableString.Invariant($"[{vector.X:R}, {vector.Y:R}, {vector.Z:R}]");
+
+    private static void WriteInline(Utf8JsonWriter json, string name, string value)
+    {
+        json.WritePropertyName(name);
+        json.WriteRawValue(value);
+    }
+
+    private static JsonElement Field(JsonElement parent, string name) =>
+        parent.TryGetProperty(name, out JsonElement field) ? field : throw new BadInputException($"the field '{name}' is missing.");
+
+    private static double Number(JsonElement element) =>
+        element.GetDouble() is var number && double.IsFinite(number) ? number : throw new BadInputException($"the number {element} is out of range.");
+
+    private static Vec3 Vector(JsonElement element) => Three(element, Number) is [var x, var y, var z] ? new(x, y, z) : default;
+
+    private static T[] Three<T>(JsonElement element, Func<JsonElement, T> read) =>
+        element.GetArrayLength() == 3 ? [.. element.EnumerateArray().Select(read)] : throw new BadInputException($"a list has {element.GetArrayLength()} entries where three belong.");
+}

@@ -1,0 +1,45 @@
+using System.Runtime.CompilerServices;
+using Blockhead.Compute;
+using static Blockhead.Compute.Wide;
+
+namespace Blockhead.Models.Blocks.Rendering;
+
+/// <summary>
+/// How a voxel's volume is spread along one direction: a trapezoid with the true variance.
+/// The share that it puts behind a plane is within 0.01 of the exact piecewise cubic.
+/// </summary>
+internal readonly struct Shadow
+{
+    private readonly Lanes reach, ramp, steepness;
+
+    /// <param name="edges">The lengths of the voxel's three edges along the direction, mm.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Shadow(in WideVec3 edges)
+    {
+        Lanes longest = Max(Abs(edges.X), Max(Abs(edges.Y), Abs(edges.Z))), square = longest * longest;
+        Lanes others = Sqrt(Max(edges.Dot(edges) - square, square * 0.0025f));
+        reach = (longest + others) * 0.5f;
+        ramp = Min(longest, others);
+        steepness = 1f / (longest * others);
+    }
+
+    /// <summary>The share of a voxel inside a plane that lies <paramref name="depth"/> beyond its centre, and its derivative.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes Inside(Lanes depth, out Lanes slope)
+    {
+        Lanes beyond = Max(reach - Abs(depth), 0), rise = Min(beyond, ramp);
+        slope = rise * steepness;
+        Lanes tail = slope * (beyond - rise * 0.5f);
+        return IfGreater(depth, Lanes.Zero, 1f - tail, tail);
+    }
+
+    /// <summary>The share of a voxel at <paramref name="position"/> between planes at ±half, with its derivatives by position and by full width.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Lanes Slab(Lanes position, Lanes half, out Lanes byPosition, out Lanes byWidth)
+    {
+        Lanes share = Inside(half - position, out Lanes upper) + Inside(half + position, out Lanes lower) - 1f;
+        byPosition = lower - upper;
+        byWidth = (lower + upper) * 0.5f;
+        return share;
+    }
+}
