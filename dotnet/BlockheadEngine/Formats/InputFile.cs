@@ -25,7 +25,7 @@ internal static class InputFile
         {
             return read();
         }
-        catch (Exception error) when (error is InvalidDataException or SharpZipBaseException)
+        catch (Exception error) when (IsDecompressorFailure(error))
         {
             throw new BadInputException($"{name}: the compressed data is damaged or truncated.", error);
         }
@@ -34,4 +34,8 @@ internal static class InputFile
             throw new BadInputException($"{name}: the file cannot be read. {error.Message}", error);
         }
     }
+
+    /// <summary>SharpZipLib meets some damage with an index out of range instead of an exception of its own.</summary>
+    private static bool IsDecompressorFailure(Exception error) =>
+        error is InvalidDataException or SharpZipBaseException || (error is IndexOutOfRangeException && error.Source == typeof(SharpZipBaseException).Assembly.GetName().Name);
 }
