@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Globalization;
+using System.Numerics;
 
 namespace Blockhead.Cli;
 
@@ -7,6 +9,28 @@ internal static class CommandParts
 {
     public static Argument<string> Scan() =>
         new("DWI") { Description = "A diffusion scan: NIfTI, with .bval and .bvec beside it or a table given below, or DWI NRRD." };
+
+    public static Option<string> Output(string helpName, string description, bool required = true) =>
+        new("--output", "-o") { HelpName = helpName, Description = description, Required = required };
+
+    /// <summary>The library's own parser would take the decimal comma of "8,4" for a thousands separator, and read 84.</summary>
+    public static Option<T?> Number<T>(string name, string helpName, string description, T? minimum = null)
+        where T : struct, INumber<T> => new(name)
+        {
+            HelpName = helpName,
+            Description = description,
+            CustomParser = result =>
+            {
+                string text = result.Tokens[0].Value;
+                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value) && T.IsFinite(value) && value >= (minimum ?? value))
+                {
+                    return value;
+                }
+
+                result.AddError($"{name} must be a {(value is int ? "whole " : "")}number{(minimum is null ? "" : $" of at least {minimum}")}, not '{text}'.");
+                return null;
+            },
+        };
 
     public static Command With(this Command command, IEnumerable<Option> options)
     {

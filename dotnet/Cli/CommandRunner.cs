@@ -7,7 +7,8 @@ namespace Blockhead.Cli;
 /// <summary>Runs a command line, and turns every failure into one message and an exit status.</summary>
 internal static class CommandRunner
 {
-    private const int Failed = 1;
+    public const int Failed = 1;
+
     private const int BadInput = 2;
 
     public static async Task<int> RunAsync(RootCommand root, string[] args)

@@ -3,6 +3,10 @@ using Blockhead.Cli;
 
 var root = new RootCommand("Blockhead turns a diffusion MRI scan into a few solid blocks of white matter. Research software, not a medical device.")
 {
+    FitCommand.Create(),
+    PredictCommand.Create(),
     InfoCommand.Create(),
+    PhantomCommand.Create(),
+    DemoCommand.Create(),
 };
 return await CommandRunner.RunAsync(root, args);

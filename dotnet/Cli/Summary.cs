@@ -1,11 +1,36 @@
+using Blockhead.Fitting;
+using Blockhead.Noise;
+
 namespace Blockhead.Cli;
 
-/// <summary>What a command prints on standard output when it is done.</summary>
+/// <summary>What a command prints when it is done.</summary>
 internal static class Summary
 {
     public static string Table(IReadOnlyList<(string Label, string Text)> rows)
     {
         int width = rows.Max(row => row.Label.Length) + 2;
         return string.Join(Environment.NewLine, rows.Select(row => row.Label.PadRight(width) + row.Text));
+    }
+
+    public static IEnumerable<(string Label, string Text)> Of(FitReport report)
+    {
+        yield return ("Model", string.Join(", ", report.Choices.Select(choice => $"{choice.Key} {choice.Value}").Prepend(report.Model)));
+        yield return ("Region", $"{Count(report.Voxels, "voxel")} ({report.RegionSource})");
+        yield return ("Noise", $"sigma {report.Sigma:G5} ({(report.SigmaSource == NoiseLevel.Given ? "given" : $"estimated from the {report.SigmaSource}")})");
+        yield return ("Fit", $"{(report.Blocks > 0 ? Count(report.Blocks, "block") + ", " : "")}{report.K:N0} numbers for {report.N:N0} samples");
+        yield return ("AICc", report.Aicc is { } aicc ? $"{aicc:N0}{(report.AiccGain is { } gain and not 0 ? $" ({AgainstTensor(gain)})" : "")}" : "undefined");
+        yield return ("Time", $"{report.Seconds:F1} s{(report.StoppedEarly ? "; stopped early, with the best fit so far" : "")}");
+    }
+
+    public static string AgainstTensor(double gain) => $"{Math.Abs(gain):N0} {(gain > 0 ? "better" : "worse")} than the tensor";
+
+    public static string Count(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    public static void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+        {
+            Console.Error.WriteLine($"warning: {warning}");
+        }
     }
 }

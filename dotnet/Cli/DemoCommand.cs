@@ -1,0 +1,54 @@
+using System.CommandLine;
+using Blockhead.Fitting;
+using Blockhead.Formats;
+using Blockhead.Imaging;
+using Blockhead.Models;
+using Blockhead.Models.Blocks;
+using Blockhead.Phantoms;
+
+namespace Blockhead.Cli;
+
+/// <summary><c>blockhead demo</c></summary>
+internal static class DemoCommand
+{
+    private const string DefaultFolder = "blockhead-demo";
+
+    public static Command Create()
+    {
+        Option<string> output = CommandParts.Output("DIR", $"A new or empty folder. [default: {DefaultFolder}, numbered if that is taken]", required: false);
+        var command = new Command("demo", "Make a phantom of two crossing bundles, fit it, and compare the fit with the tensor and the truth.") { output };
+        command.SetAction(parsed => Run(parsed.GetValue(output) ?? FitJob.FreeName(DefaultFolder)));
+        return command;
+    }
+
+    private static void Run(string folder)
+    {
+        new OutputFolder(folder).Check(replace: false);
+        string phantomFolder = Path.Combine(folder, "phantom");
+        var phantom = Phantom.Make(new("cross60"));
+        PhantomFolder.Save(phantom, phantomFolder);
+        Console.WriteLine($"Fitting two bundles that cross at 60 degrees, under noise of sigma {phantom.Settings.Sigma}.");
+
+        // The fit reads the files, so it knows no more than 'blockhead fit' would.
+        (string dwi, string mask) = (Path.Combine(phantomFolder, PhantomFolder.ScanFile), Path.Combine(phantomFolder, PhantomFolder.MaskFile));
+        Scan scan = ScanFile.Read(dwi, new());
+        var settings = new FitSettings { Inputs = new Dictionary<string, string> { ["dwi"] = dwi, ["mask"] = mask } };
+        (FitResult result, string fitFolder) = new FitJob(Path.Combine(folder, "fit"), Replace: false, WithPredicted: true)
+            .Run(scan, Regions.FromMask(scan.Grid, ImageFile.Read(mask, [])), settings, new FitControl());
+        Console.WriteLine(Summary.Table(
+        [
+            .. Summary.Of(result.Report),
+            .. phantom.Blocks.Select((truth, index) => ($"Bundle {index + 1}", Compare(truth, result.Fit.Blocks))),
+            ("Phantom in", Path.GetFullPath(phantomFolder)),
+            ("Fit in", Path.GetFullPath(fitFolder)),
+        ]));
+    }
+
+    private static string Compare(Block truth, IReadOnlyList<Block> found)
+    {
+        double Degrees(Block block) => double.RadiansToDegrees(Math.Acos(Math.Min(1, Math.Abs(block.Fibre.Dot(truth.Fibre)))));
+        return found.MinBy(Degrees) is { } match
+            ? $"direction off by {Degrees(match):F2} degrees, centre by {(match.Center - truth.Center).Length:F2} mm; FA {match.Tissue.Fa:F3} (true {truth.Tissue.Fa:F3})"
+            : "no block was found";
+    }
+}

@@ -1,0 +1,28 @@
+using Blockhead.Fitting;
+using Blockhead.Imaging;
+using Blockhead.Models;
+
+namespace Blockhead.Cli;
+
+/// <summary>A fit at a console: it shows its progress, can be interrupted, and is saved.</summary>
+internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
+{
+    /// <summary>Also returns where the fit is. An interrupted one goes beside an earlier result instead of replacing it.</summary>
+    public (FitResult Result, string Folder) Run(Scan scan, Region? region, FitSettings settings, FitControl control)
+    {
+        using var interruption = new Interruption();
+        FitResult result = ProgressDisplay.Show(
+            progress => FitRunner.Run(scan, region, settings, control with { Stop = interruption.Token, Progress = progress }), interruption.Token);
+        interruption.HoldOff();
+
+        bool keepEarlier = result.Report.StoppedEarly && interruption.Token.IsCancellationRequested && File.Exists(Path.Combine(Folder, FitFolder.ReportFile));
+        string folder = keepEarlier ? FreeName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(Folder)) + "-interrupted") : Folder;
+        FitFolder.Save(result, folder, Replace, WithPredicted);
+        Summary.Warn(result.Report.Warnings);
+        Summary.Warn(keepEarlier ? [$"The run was interrupted, so the earlier fit in {Folder} is kept, and this one is in {folder}."] : []);
+        return (result, folder);
+    }
+
+    /// <summary>The path itself, or else the first of <c>path-2</c>, <c>path-3</c> and so on that does not exist.</summary>
+    public static string FreeName(string path) => Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? path : $"{path}-{n}").First(name => !Path.Exists(name));
+}

@@ -1,0 +1,65 @@
+using Blockhead.Fitting;
+using Blockhead.Models;
+using Spectre.Console;
+
+namespace Blockhead.Cli;
+
+/// <summary>A fit's progress on standard error: one live line at a terminal, and a few plain lines in a log.</summary>
+internal static class ProgressDisplay
+{
+    private const string Stopping = "Stopping; the best fit so far will be saved. Ctrl-C again quits without it.";
+
+    public static FitResult Show(Func<Action<FitProgress>, FitResult> fit, CancellationToken stop) =>
+        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? ShowPlain(fit, stop) : ShowLive(fit, stop);
+
+    private static FitResult ShowPlain(Func<Action<FitProgress>, FitResult> fit, CancellationToken stop)
+    {
+        using CancellationTokenRegistration notice = stop.Register(() => Console.Error.WriteLine(Stopping));
+        double due = 0;
+        return fit(Accumulating(progress =>
+        {
+            // Nothing is printed before there is a score, so input that the fit refuses still gets a single message.
+            if ((progress.Aicc ?? progress.TensorAicc) is not null && progress.Seconds >= due)
+            {
+                Console.Error.WriteLine(Describe(progress));
+                due = progress.Seconds + Math.Clamp(progress.Seconds / 4, 2, 60);
+            }
+        }));
+    }
+
+    private static FitResult ShowLive(Func<Action<FitProgress>, FitResult> fit, CancellationToken stop)
+    {
+        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
+        return console.Status().Start("starting", status =>
+        {
+            using CancellationTokenRegistration notice = stop.Register(() =>
+            {
+                console.WriteLine(Stopping);
+
+                // A second Ctrl-C leaves no time to bring the cursor back.
+                console.Cursor.Show();
+            });
+            return fit(Accumulating(progress => status.Status(Markup.Escape(Describe(progress)))));
+        });
+    }
+
+    /// <summary>A report that names only its stage keeps the score and blocks of the one before.</summary>
+    private static Action<FitProgress> Accumulating(Action<FitProgress> show)
+    {
+        FitProgress? last = null;
+        return progress => show(last = progress with { Aicc = progress.Aicc ?? last?.Aicc, Blocks = progress.Blocks ?? last?.Blocks });
+    }
+
+    private static string Describe(FitProgress progress)
+    {
+        string?[] parts =
+        [
+            $"{progress.Seconds,5:F1} s",
+            progress.Stage,
+            progress.Blocks is { Count: > 0 and var count } ? Summary.Count(count, "block") : null,
+            progress.Aicc is { } aicc ? $"AICc {aicc:N0}" : null,
+            progress.TensorAicc - progress.Aicc is { } gain and not 0 ? Summary.AgainstTensor(gain) : null,
+        ];
+        return string.Join("  ", parts.OfType<string>());
+    }
+}

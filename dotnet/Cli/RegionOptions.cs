@@ -1,0 +1,44 @@
+using System.CommandLine;
+using Blockhead.Formats;
+using Blockhead.Imaging;
+
+namespace Blockhead.Cli;
+
+/// <summary>The options that choose the voxels to fit.</summary>
+internal sealed class RegionOptions
+{
+    private readonly Option<string> mask = new("--mask")
+    {
+        HelpName = "FILE",
+        Description = "Fit where this image is not zero. It may be on any grid. Without --mask or --roi, the scan's foreground is fitted.",
+    };
+
+    private readonly Option<int?> label = CommandParts.Number<int>("--label", "N", "Fit where the mask has this value.");
+    private readonly Option<string> roi = new("--roi") { HelpName = "r0,a0,s0,r1,a1,s1", Description = "Fit the box between two corners, in RAS mm; with --mask, the part of the mask in it." };
+
+    public IEnumerable<Option> All => [mask, label, roi];
+
+    /// <summary>Null where no region is given.</summary>
+    public Region? Read(ParseResult parsed, VoxelGrid grid, ICollection<string> warnings)
+    {
+        if (parsed.GetValue(label) is not null && parsed.GetValue(mask) is null)
+        {
+            throw new BadInputException("--label chooses a value of the mask, so it needs --mask.");
+        }
+
+        Region? box = parsed.GetValue(roi) is { } corners ? Box(grid, corners) : null;
+        Region? masked = parsed.GetValue(mask) is { } path ? Regions.FromMask(grid, ImageFile.Read(path, warnings), parsed.GetValue(label), path) : null;
+        return masked is not null && box is not null ? Regions.Intersect(masked, box) : masked ?? box;
+    }
+
+    private static Region Box(VoxelGrid grid, string corners)
+    {
+        if (corners.Split(',').Select(NumberText.TryParse).ToArray() is not [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1])
+        {
+            throw new BadInputException($"--roi must be six numbers, r0,a0,s0,r1,a1,s1, not '{corners}'.");
+        }
+
+        (Vec3 first, Vec3 second) = (new(r0, a0, s0), new(r1, a1, s1));
+        return Regions.FromBox(grid, (first + second) / 2, Mat3.Identity, (second - first).Abs());
+    }
+}
