@@ -48,7 +48,7 @@ internal static class FitRunner
         var volumes = new FittedVolumes(scan.Gradients);
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
-        NoiseLevel noise = settings.Sigma is { } given ? new(given, NoiseLevel.Given) : NoiseEstimator.Estimate(usable, region, control.Parallel);
+        NoiseLevel noise = settings.Sigma is { } given ? new(given, NoiseLevel.Given) : NoiseEstimator.Estimate(usable, region);
         RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
         SampleCounts samples = SampleCleaner.Clean(observed, gradients, noise.Sigma);
 

@@ -3,36 +3,30 @@ namespace Blockhead.Noise;
 /// <summary>A Rician magnitude's variance rises from 0.43 sigma² in air to sigma² in a strong signal (Koay and Basser, 2006).</summary>
 internal static class MagnitudeVariance
 {
-    private const double InAir = 2 - Math.PI / 2;
+    public const double InAir = 2 - Math.PI / 2;
+
     private const int StepsPerSigma = 16, TableSigmas = 16;
 
     /// <summary>The variance at evenly spaced mean magnitudes, both in units of sigma.</summary>
     private static readonly double[] Table = Tabulate();
 
-    /// <summary>The sigma at which samples of these means have this variance, when each row counts by its weight.</summary>
-    public static double ToSigma(double variance, double[][] means, double[] weights)
+    /// <summary>The sigma that agrees with the variances it implies. <paramref name="implied"/> takes a trial sigma, and returns the one that follows from it.</summary>
+    public static double Settle(Func<double, double> implied)
     {
-        double sigma = Math.Sqrt(variance), before = 0, total = weights.Sum() * means[0].Length;
+        // The first trial treats every signal as strong, which gives the least sigma; each round raises it.
+        double sigma = 1e-100, before = 0;
         for (int round = 0; round < 50 && sigma > 1.001 * before; round++)
         {
-            double sum = 0;
-            for (int row = 0; row < means.Length; row++)
-            {
-                foreach (double mean in means[row])
-                {
-                    sum += weights[row] * At(mean / sigma);
-                }
-            }
-
-            (before, sigma) = (sigma, Math.Sqrt(variance / Math.Max(sum / total, InAir)));
+            (before, sigma) = (sigma, implied(sigma));
         }
 
         return sigma;
     }
 
-    private static double At(double mean)
+    /// <summary>The variance, in sigma², of a magnitude whose mean is so many sigmas.</summary>
+    public static double At(double mean)
     {
-        double place = Math.Clamp(mean * StepsPerSigma, 0, Table.Length - 2);
+        double place = mean > 0 ? Math.Min(mean * StepsPerSigma, Table.Length - 2) : 0;
         int below = (int)place;
         return double.Lerp(Table[below], Table[below + 1], place - below);
     }

@@ -17,31 +17,50 @@ internal static class NoiseEstimator
     // Air somewhat louder is the noise floor of several coils, which a Rician fit must allow for.
     private const double QuietestAir = 0.8, LoudestAir = 2;
 
-    /// <summary>With fewer volumes, the signal leaves too few principal components to the noise.</summary>
-    private const int FewVolumes = 16;
+    /// <summary>Voxels below this share of the region's bright signal are air or its edge, where the noise may be quite different.</summary>
+    private const double DimShare = 0.2;
+
+    /// <summary>A sigma below this share of the bright signal is the rounding of a scan that has no noise.</summary>
+    private const double RoundingShare = 1e-6;
 
     /// <summary>The noise in the region, or throughout the scan where that is null.</summary>
-    public static NoiseLevel Estimate(Scan scan, Region? region, ParallelOptions parallel)
+    public static NoiseLevel Estimate(Scan scan, Region? region)
     {
+        scan = WithoutLostVolumes(scan);
         bool[] measured = MeasuredVoxels(scan.Image);
-        double? air = AirNoise.Estimate(scan, measured);
-        double? signal = SignalNoise.Estimate(scan, region ?? Region.Whole(scan.Grid), measured, parallel);
-        if (air is { } fromAir && (signal is null || fromAir / signal is >= QuietestAir and <= LoudestAir))
+        NoiseLevel? signal = FromSignal(scan, region ?? Region.Whole(scan.Grid), measured);
+        if (AirNoise.Estimate(scan, measured) is { } air && (signal is null || air / signal.Sigma is >= QuietestAir and <= LoudestAir))
         {
-            return new(fromAir, NoiseLevel.Air);
+            return new(air, NoiseLevel.Air);
         }
 
-        if (signal is not { } fromSignal)
-        {
-            throw new BadInputException("The noise level cannot be estimated: the scan has no usable air, and the region has too few voxels with signal, or no noise. Give the level (sigma).");
-        }
+        return signal ?? throw new BadInputException(
+            "The noise level cannot be estimated: the scan has no usable air, and the region has too few voxels with signal, or no noise. Give the level (sigma).");
+    }
 
-        return new(fromSignal, NoiseLevel.Signal)
-        {
-            Warnings = scan.Gradients.Count < FewVolumes
-                ? [$"The noise level was estimated from the signal of only {scan.Gradients.Count} volumes, and may be too high. Give it if you know it."]
-                : [],
-        };
+    private static NoiseLevel? FromSignal(Scan scan, Region region, bool[] measured)
+    {
+        float[] level = VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes);
+        int[] voxels = Array.FindAll(region.Voxels, voxel => measured[voxel]);
+        double bright = Quantile.Of(Array.ConvertAll(voxels, voxel => level[voxel]), 0.95);
+        int[] tissue = Array.FindAll(voxels, voxel => level[voxel] >= DimShare * bright);
+
+        NoiseLevel found = AngularNoise.Estimate(scan, tissue) is { } sigma
+            ? new(sigma, NoiseLevel.Signal)
+            : new(PatchNoise.Estimate(scan, tissue, measured), NoiseLevel.Signal)
+            {
+                Warnings = ["No shell has enough directions to measure the noise in, so its level is a rough estimate from neighbouring voxels. Give the level if you know it."],
+            };
+        return found.Sigma > RoundingShare * bright ? found : null;
+    }
+
+    /// <summary>A volume that is all zeros or NaN would otherwise spoil every voxel.</summary>
+    private static Scan WithoutLostVolumes(Scan scan)
+    {
+        int[] kept = [.. Enumerable.Range(0, scan.Gradients.Count).Where(volume => Array.Exists(scan.Image.Volumes[volume], sample => sample != 0 && float.IsFinite(sample)))];
+        return kept.Length > 0
+            ? new(new(scan.Grid, [.. kept.Select(volume => scan.Image.Volumes[volume])]), scan.Gradients.Select(kept), [])
+            : throw new BadInputException("The scan is blank: every sample is zero or not a number.");
     }
 
     /// <summary>Leaves out voxels that a scanner or skull stripping has blanked, and those with a sample that is not finite.</summary>
@@ -51,11 +70,9 @@ internal static class NoiseEstimator
         var blanks = new int[image.Grid.VoxelCount];
         foreach (float[] samples in image.Volumes)
         {
-            // A wholly damaged volume would otherwise rule out every voxel.
-            int penalty = Array.Exists(samples, float.IsFinite) ? volumes : 1;
             for (int voxel = 0; voxel < blanks.Length; voxel++)
             {
-                blanks[voxel] += !float.IsFinite(samples[voxel]) ? penalty : samples[voxel] == 0 ? 1 : 0;
+                blanks[voxel] += !float.IsFinite(samples[voxel]) ? volumes : samples[voxel] == 0 ? 1 : 0;
             }
         }
 

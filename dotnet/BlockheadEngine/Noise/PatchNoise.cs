@@ -1,19 +1,41 @@
+using Blockhead.Imaging;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
+using static Blockhead.Noise.Rows;
 
 namespace Blockhead.Noise;
 
 /// <summary>
-/// Sigma in a patch of neighbouring voxels. Their signals span few principal components, and the rest follow the
+/// Sigma from patches of neighbouring voxels, for a table with no directions to spare. A patch's signals span few principal components, and the rest follow the
 /// Marchenko-Pastur law of noise (Veraart et al., 2016). That gives the variance of the magnitudes, which is below sigma² where the signal is weak.
 /// </summary>
 internal static class PatchNoise
 {
+    private const int Patches = 32, PatchVoxels = 125, FewestVoxels = 20, MostVolumes = 80;
+
+    /// <summary>Far enough to fill a patch from a single slice.</summary>
+    private const int Reach = 7;
+
     /// <summary>An eigenvalue below this share of the patch's power is rounding: a blank or repeated volume, or a scan without noise.</summary>
     private const double Rounding = 1e-12;
 
+    /// <summary>The median over patches spread through the tissue. Zero where there are too few voxels.</summary>
+    public static double Estimate(Scan scan, int[] tissueVoxels, bool[] measured)
+    {
+        (int, int, int)[] offsets = OffsetsByDistance();
+        float[] sigmas = Array.ConvertAll(Spread(tissueVoxels, Patches), center =>
+        {
+            int[] voxels = [.. Around(scan.Grid, center, offsets).Where(voxel => measured[voxel]).Take(PatchVoxels)];
+            int[] volumes = Spread([.. Enumerable.Range(0, scan.Gradients.Count)], Math.Min(MostVolumes, 2 * voxels.Length / 3));
+            return voxels.Length < FewestVoxels
+                ? float.NaN
+                : (float)OfPatch([.. volumes.Select(volume => Array.ConvertAll(voxels, voxel => (double)scan.Image.Volumes[volume][voxel]))]);
+        });
+        return Quantile.Of(sigmas, 0.5);
+    }
+
     /// <summary>Takes one row a volume and one column a voxel, with more voxels than volumes. Zero where there is no noise.</summary>
-    public static double Estimate(double[][] samples)
+    private static double OfPatch(double[][] samples)
     {
         int volumes = samples.Length, voxels = samples[0].Length;
         double[] means = Array.ConvertAll(samples, row => row.Average());
@@ -47,7 +69,11 @@ internal static class PatchNoise
             }
         }
 
-        return MagnitudeVariance.ToSigma(variance, smooth, shares);
+        return MagnitudeVariance.Settle(sigma =>
+        {
+            double[] variances = Array.ConvertAll(smooth, row => row.Average(mean => MagnitudeVariance.At(mean / sigma)));
+            return Math.Sqrt(variance / Math.Max(Dot(shares, variances) / shares.Sum(), MagnitudeVariance.InAir));
+        });
     }
 
     /// <summary>Peels off the largest eigenvalues until the rest are no more widely spread than noise of their own mean would be.</summary>
@@ -78,22 +104,30 @@ internal static class PatchNoise
         return scatter;
     }
 
-    private static double Dot(double[] a, double[] b)
+    private static (int, int, int)[] OffsetsByDistance()
     {
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
+        const int Side = 2 * Reach + 1;
+        var offsets = new (int, int, int)[Side * Side * Side];
+        var order = new int[offsets.Length];
+        for (int n = 0; n < offsets.Length; n++)
         {
-            sum += a[i] * b[i];
+            (int i, int j, int k) = offsets[n] = (n % Side - Reach, n / Side % Side - Reach, n / Side / Side - Reach);
+            order[n] = (i * i + j * j + k * k) * offsets.Length + n;
         }
 
-        return sum;
+        Array.Sort(order);
+        return Array.ConvertAll(order, key => offsets[key % offsets.Length]);
     }
 
-    private static void AddScaled(double[] sum, double scale, double[] values)
+    private static IEnumerable<int> Around(VoxelGrid grid, int center, (int, int, int)[] offsets)
     {
-        for (int i = 0; i < sum.Length; i++)
+        (int i, int j, int k) = grid.Locate(center);
+        foreach ((int di, int dj, int dk) in offsets)
         {
-            sum[i] += scale * values[i];
+            if (grid.Contains(i + di, j + dj, k + dk))
+            {
+                yield return grid.IndexOf(i + di, j + dj, k + dk);
+            }
         }
     }
 }
