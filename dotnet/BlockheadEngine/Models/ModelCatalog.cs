@@ -1,3 +1,4 @@
+using Blockhead.Models.Blocks;
 using Blockhead.Models.Tensor;
 
 namespace Blockhead.Models;
@@ -7,6 +8,7 @@ internal static class ModelCatalog
 {
     public static IReadOnlyList<IModel> All { get; } =
     [
+        new BlockModel(),
         new TensorModel(),
     ];
 

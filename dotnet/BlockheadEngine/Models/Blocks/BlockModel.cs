@@ -1,0 +1,53 @@
+using Blockhead.Models.Blocks.Rendering;
+using Blockhead.Models.Blocks.Search;
+
+namespace Blockhead.Models.Blocks;
+
+/// <summary>The Blockhead model: a few solid pieces of bundle, as many as AICc pays for.</summary>
+internal sealed class BlockModel : IModel
+{
+    // Enough blocks to tell whether a region is a few solids in air.
+    private const int PilotBlocks = 16;
+
+    private static readonly ModelOption Background = ModelOption.Choice(
+        "background", "What lies between the blocks: nothing, or tissue with its own isotropic signal.", "auto", "empty", "tissue");
+
+    private static readonly ModelOption MaxBlocks = new("max-blocks", "The most blocks to use.", OptionKind.Integer) { Minimum = 1 };
+
+    public string Name => "blocks";
+
+    public string Summary => "Solid pieces of bundles, each with its own tissue values";
+
+    public IReadOnlyList<ModelOption> Options { get; } = [Background, MaxBlocks];
+
+    public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
+    {
+        var bricks = new Bricks(problem.Region);
+        int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
+        IReadOnlyList<Block> initial = BlockCheck.Checked(problem.InitialBlocks);
+        FastSearch Start(bool inTissue) => new(new(problem, bricks, inTissue), initial, control);
+
+        string choice = options.Choice(Background);
+        FastSearch search = Start(choice == "tissue" || (choice == "auto" && !BackgroundChoice.BordersAir(problem)));
+        bool done = false;
+        if (choice == "auto" && !search.Canvas.InTissue)
+        {
+            done = search.Run(int.MaxValue, enough: () => search.BlockCount >= PilotBlocks) && search.BlockCount <= maxBlocks;
+            if (!control.Stop.IsCancellationRequested && BackgroundChoice.BackgroundWouldPay(search.Canvas))
+            {
+                (search, done) = (Start(inTissue: true), false);
+            }
+        }
+
+        if (!done)
+        {
+            search.Run(maxBlocks);
+        }
+
+        IReadOnlyList<Block> blocks = search.Finish(maxBlocks);
+        Canvas canvas = search.Canvas;
+        return new BlockFit(blocks, problem.Region, canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null, control.Parallel);
+    }
+
+    public IFit Load(ISavedFit saved) => BlockFit.Load(saved);
+}

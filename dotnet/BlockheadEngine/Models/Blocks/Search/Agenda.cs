@@ -1,0 +1,91 @@
+using System.Numerics;
+
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>
+/// Decides what is worth trying. A move that failed is tried again only once its surroundings have changed,
+/// or the price has fallen to where it would have paid, so the work goes where the model is still moving.
+/// </summary>
+internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
+{
+    // The 95th percentile of a seed's score under noise.
+    private static readonly double FaintestSeed = Knob.Get("FAINT", 11), Restir = Knob.Get("RESTIR", 2), SeedsPerBrick = Knob.Get("SPB", 3);
+    private static readonly int Skip = (int)Knob.Get("SKIP", 0);
+
+    private readonly Random random = new(seed);
+    private readonly Attempt[] sown = new Attempt[assembly.Canvas.Bricks.Count];
+    private readonly int[] triedLanes = new int[assembly.Canvas.Bricks.Count];
+
+    /// <summary>The highest price at which a trial since the last <see cref="Additions"/> would have added a block.</summary>
+    public double BestOffer { get; private set; }
+
+    public IEnumerable<Trial> Additions(Prices prices, int most)
+    {
+        BestOffer = 0;
+        for (int brick = 0; brick < sown.Length; brick++)
+        {
+            if (assembly.Stir[brick] - sown[brick].Stir > Restir * prices.Block || sown[brick].BreakEven > prices.Block)
+            {
+                (sown[brick], triedLanes[brick]) = (new(assembly.Stir[brick], 0, 0), 0);
+            }
+        }
+
+        int[] open = [.. Enumerable.Range(0, sown.Length).Where(brick => BitOperations.PopCount((uint)triedLanes[brick]) < SeedsPerBrick)];
+        Seed[] seeds = workshop.Map(open.Length, prices, (index, draft) => Seeds.Best(draft.Sketch, open[index], triedLanes[open[index]]));
+        double[] stirred = [.. assembly.Stir];
+        bool Undisturbed(Seed seed) => assembly.Stir[seed.Brick] - stirred[seed.Brick] < seed.Score;
+        return seeds.Where(seed => seed.Score > FaintestSeed).OrderByDescending(seed => seed.Score).Where(Undisturbed).Take(most).Select(seed => new Trial(
+            () => true,
+            draft => draft.Add(Seeds.Grow(draft, seed)),
+            breakEven =>
+            {
+                triedLanes[seed.Brick] |= 1 << seed.Lane;
+                sown[seed.Brick] = sown[seed.Brick] with { BreakEven = Math.Max(sown[seed.Brick].BreakEven, breakEven) };
+                BestOffer = Math.Max(BestOffer, breakEven);
+            }, "Add"));
+    }
+
+    /// <summary>The given moves on every block that is due for them, in a random order.</summary>
+    public Trial[] Revisions(Prices prices, params Move[] moves)
+    {
+        Trial[] trials = [.. from member in assembly.Members from move in moves where IsDue(member, move, prices) select Revision(member, move, prices)];
+        random.Shuffle(trials);
+        return trials;
+    }
+
+    /// <summary>Makes every block due for every move.</summary>
+    public void Forget()
+    {
+        foreach (Member member in assembly.Members)
+        {
+            member.Stir += 1e3 + member.Stir;
+        }
+    }
+
+    private bool IsDue(Member member, Move move, Prices prices)
+    {
+        Attempt last = member.Attempts[(int)move];
+        double stirred = member.Stir - last.Stir;
+        int variants = move switch
+        {
+            Move.Adjust or Move.Delete => 1,
+            Move.Regrow when Moves.IsSmall(assembly) => 4,
+            _ => Moves.IsSmall(assembly) ? 2 : 1,
+        };
+        return (Skip >> (int)move & 1) == 0 && !member.IsDeleted
+            && (last.Count < variants || last.BreakEven > prices.Block || stirred > (move == Move.Adjust ? 4 * prices.Tolerance : Restir * prices.Block));
+    }
+
+    private Trial Revision(Member member, Move move, Prices prices)
+    {
+        int stream = random.Next(), attempt = member.Attempts[(int)move].Count;
+        return new(
+            () => !member.IsDeleted,
+            draft => Moves.Try(move, member, attempt, draft, new(stream)),
+            breakEven =>
+            {
+                member.Attempts[(int)move] = new(member.Stir, breakEven, attempt + 1);
+                BestOffer = Math.Max(BestOffer, breakEven);
+            }, move.ToString());
+    }
+}

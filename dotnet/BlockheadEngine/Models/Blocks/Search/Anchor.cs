@@ -1,0 +1,50 @@
+using Blockhead.Compute;
+using Blockhead.Imaging;
+using Blockhead.Models.Blocks.Rendering;
+
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>
+/// A free background absorbs a block's mean signal, which would leave its S0 and MD undetermined.
+/// This holds the block's mean in each shell near that of the voxels it fills.
+/// </summary>
+/// <param name="Means">By shell, in units of sigma.</param>
+/// <param name="Precision">Of each mean's logarithm.</param>
+internal sealed record Anchor(double[] Means, double Precision)
+{
+    private static readonly double PrecisionPerVoxel = Knob.Get("ANCHOR", 20);
+
+    /// <summary>Weights each voxel by how nearly the block, which is not on the sketch, would have it to itself.</summary>
+    public static Anchor Of(Block block, Sketch sketch, Coverage coverage, List<int> near)
+    {
+        Canvas canvas = sketch.Canvas;
+        Solid solid = Solid.Of(block, canvas.Bricks, exact: false);
+        canvas.Bricks.Near(solid, near);
+        var means = new double[canvas.Scheme.Shells.Length];
+        double total = 1e-30, voxels = 0;
+        foreach (int brick in near)
+        {
+            if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
+            {
+                Lanes share = coverage.Overlap / Wide.Max(sketch.Fill(brick) + coverage.Overlap, 1), weight = share * share * coverage.Overlap * coverage.Overlap;
+                total += Wide.Sum(weight);
+                voxels += Wide.Sum(coverage.Overlap);
+                for (int shell = 0; shell < means.Length; shell++)
+                {
+                    means[shell] += Wide.Sum(weight * canvas.ShellMean(brick, shell) / canvas.GainAt(brick));
+                }
+            }
+        }
+
+        return new([.. means.Select(sum => Math.Max(sum / total, 0.05))], PrecisionPerVoxel * Math.Max(voxels, 2));
+    }
+
+    public void AddTo(NormalEquations equations, SignalMoments moments)
+    {
+        for (int shell = 0; shell < Means.Length; shell++)
+        {
+            Vec3 mean = moments.ShellMeans[shell];
+            equations.AddRow(Parameter.LogS0, [1, mean.Y / mean.X, mean.Z / mean.X], Math.Log(Means[shell] / mean.X), Precision);
+        }
+    }
+}

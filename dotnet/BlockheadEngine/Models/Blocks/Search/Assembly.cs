@@ -1,0 +1,128 @@
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>One block's part in a move: added (no member), deleted (no new block) or changed.</summary>
+internal readonly record struct Edit(Member? Member, Block? Old, Block? New)
+{
+    public int ExtraParameters => (New?.ParameterCount ?? 0) - (Old?.ParameterCount ?? 0);
+
+    public int ExtraBlocks => (New is null ? 0 : 1) - (Old is null ? 0 : 1);
+}
+
+/// <summary>The current model: its blocks, which bricks they cover, and their image on the canvas.</summary>
+internal sealed class Assembly(Canvas canvas)
+{
+    private readonly List<Member> members = [];
+    private readonly List<Member>[] covering = [.. Enumerable.Range(0, canvas.Bricks.Count).Select(_ => new List<Member>())];
+    private readonly HashSet<int> stale = [];
+    private readonly Sketch sketch = new(canvas);
+    private int nextId;
+
+    public Canvas Canvas => canvas;
+
+    public IReadOnlyList<Member> Members => members;
+
+    /// <summary>As <see cref="Member.Stir"/>, for each brick.</summary>
+    public double[] Stir { get; } = new double[canvas.Bricks.Count];
+
+    public long ParameterCount => canvas.BackgroundParameters + members.Sum(member => member.Block.ParameterCount);
+
+    public Block[] Blocks() => [.. members.Select(member => member.Block)];
+
+    /// <summary>The blocks that share bricks with this one, the most entangled first.</summary>
+    public List<Member> Neighbours(Member member)
+    {
+        var shared = new Dictionary<Member, int>();
+        foreach (int brick in member.Bricks)
+        {
+            foreach (Member other in covering[brick])
+            {
+                shared[other] = shared.GetValueOrDefault(other) + 1;
+            }
+        }
+
+        shared.Remove(member);
+        List<Member> neighbours = [.. shared.Keys];
+        double Entanglement(Member other) => shared[other] / Math.Sqrt(other.Bricks.Length);
+        neighbours.Sort((a, b) => Entanglement(b).CompareTo(Entanglement(a)) is not 0 and int order ? order : a.Id - b.Id);
+        return neighbours;
+    }
+
+    /// <summary>Makes the edits if, against the model as it is now, they lower the loss by more than <paramref name="price"/>.</summary>
+    /// <returns>The fall in the loss, or null if the edits were not made.</returns>
+    public double? TryCommit(IReadOnlyList<Edit> edits, double price)
+    {
+        sketch.Clear();
+        var covered = new List<int>[edits.Count];
+        for (int index = 0; index < edits.Count; index++)
+        {
+            if (edits[index].Old is { } old)
+            {
+                sketch.Erase(old);
+            }
+
+            if (edits[index].New is { } block)
+            {
+                sketch.Draw(block, covered[index] = []);
+            }
+        }
+
+        double improvement = sketch.Improvement();
+        if (!(improvement > price))
+        {
+            return null;
+        }
+
+        for (int index = 0; index < edits.Count; index++)
+        {
+            Apply(edits[index], covered[index]);
+        }
+
+        foreach (int brick in sketch.Touched)
+        {
+            double stir = canvas.Replace(brick, sketch.Sum(brick), sketch.Fill(brick));
+            Stir[brick] += stir;
+            covering[brick].ForEach(member => member.Stir += stir);
+            stale.Add(brick);
+        }
+
+        return improvement;
+    }
+
+    /// <summary>Renews the Rician targets wherever the model has changed.</summary>
+    public void RefreshChanged(ParallelOptions parallel)
+    {
+        int[] bricks = [.. stale];
+        stale.Clear();
+        Parallel.For(0, bricks.Length, parallel, index => canvas.Refresh(bricks[index]));
+    }
+
+    public void RefreshAll(ParallelOptions parallel)
+    {
+        stale.Clear();
+        Parallel.For(0, canvas.Bricks.Count, parallel, canvas.Refresh);
+    }
+
+    private void Apply(Edit edit, List<int>? covered)
+    {
+        Member member = edit.Member ?? new(nextId++, edit.New!);
+        foreach (int brick in member.Bricks)
+        {
+            covering[brick].Remove(member);
+        }
+
+        if (edit.New is null)
+        {
+            member.IsDeleted = true;
+            members.Remove(member);
+            return;
+        }
+
+        if (edit.Member is null)
+        {
+            members.Add(member);
+        }
+
+        (member.Block, member.Bricks) = (edit.New, [.. covered!]);
+        covered!.ForEach(brick => covering[brick].Add(member));
+    }
+}

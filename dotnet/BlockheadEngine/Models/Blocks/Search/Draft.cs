@@ -1,0 +1,99 @@
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>A move being tried: edits to the model, drawn on a sketch. Each thread has its own, and none changes the model.</summary>
+internal sealed class Draft
+{
+    private readonly List<Edit> edits = [];
+
+    public Draft(Assembly assembly, CancellationToken stop)
+    {
+        Assembly = assembly;
+        Sketch = new(assembly.Canvas);
+        Refiner = new(Sketch, stop);
+    }
+
+    public Assembly Assembly { get; }
+
+    public Sketch Sketch { get; }
+
+    public Refiner Refiner { get; }
+
+    public Prices Prices { get; private set; }
+
+    public IReadOnlyList<Edit> Edits => edits;
+
+    /// <summary>The fall in the loss, less the price of the edits.</summary>
+    public double Profit => Sketch.Improvement() - Prices.Of(edits);
+
+    public void Begin(Prices prices)
+    {
+        Prices = prices;
+        edits.Clear();
+        Sketch.Clear();
+    }
+
+    public void Delete(Member member)
+    {
+        edits.Add(new(member, member.Block, null));
+        Sketch.Erase(member.Block);
+    }
+
+    public void Add(Block block)
+    {
+        edits.Add(new(null, null, block));
+        Sketch.Draw(block);
+    }
+
+    /// <summary>Puts a block in a member's place and refines it.</summary>
+    public void Replace(Member member, Block block, int iterations)
+    {
+        Sketch.Erase(member.Block);
+        block = Refine(block, Freedom.All, iterations);
+        edits.Add(new(member, member.Block, block));
+        Sketch.Draw(block);
+    }
+
+    /// <summary>Lets a member take part in <see cref="Settle"/>.</summary>
+    public void Loosen(Member member)
+    {
+        if (!edits.Exists(edit => edit.Member == member))
+        {
+            edits.Add(new(member, member.Block, member.Block));
+        }
+    }
+
+    /// <summary>Refines a block that is not on the sketch.</summary>
+    public Block Refine(Block block, Freedom freedom, int iterations) => Refiner.Refine(block, freedom, iterations, Prices.Tolerance);
+
+    /// <summary>Refines the draft's blocks in turn, for as long as that might still make the move pay. Returns its profit.</summary>
+    public double Settle(int cycles, int iterations, Freedom freedom = Freedom.All)
+    {
+        double profit = Profit;
+        for (int cycle = 0; cycle < cycles; cycle++)
+        {
+            for (int index = 0; index < edits.Count; index++)
+            {
+                if (edits[index].New is { } block)
+                {
+                    Sketch.Erase(block);
+                    block = Refine(block, freedom, iterations);
+                    bool kept = freedom != Freedom.All || cycle == 0 || Refiner.Worth > Prices.Block;
+                    edits[index] = edits[index] with { New = kept ? block : null };
+                    if (kept)
+                    {
+                        Sketch.Draw(block);
+                    }
+                }
+            }
+
+            double progress = -profit + (profit = Profit);
+            if (progress < 4 * Prices.Tolerance || profit + progress * Math.Min(cycles - cycle - 1, 4) < 0)
+            {
+                break;
+            }
+        }
+
+        edits.RemoveAll(edit => ReferenceEquals(edit.Old, edit.New));
+        return profit;
+    }
+}

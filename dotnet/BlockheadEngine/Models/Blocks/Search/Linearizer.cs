@@ -1,0 +1,183 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Blockhead.Compute;
+using Blockhead.Imaging;
+using Blockhead.Models.Blocks.Rendering;
+using static Blockhead.Compute.Wide;
+
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>
+/// The loss of one more block on a sketch, with its exact gradient and a Gauss-Newton curvature.
+/// A block's image is overlap(voxel)·signal(volume), so each curvature entry is a sum over voxels times a sum over volumes.
+/// </summary>
+internal sealed class Linearizer(Sketch sketch)
+{
+    private const int G = Parameter.GeometryCount;
+
+    private readonly Canvas canvas = sketch.Canvas;
+    private readonly Scheme scheme = sketch.Canvas.Scheme;
+    private readonly BlockSignal signal = sketch.Canvas.NewSignal();
+    private readonly SignalMoments moments = new(sketch.Canvas.Scheme, sketch.Canvas.InTissue);
+    private readonly Coverage coverage = new();
+    private readonly List<int> near = [];
+    private readonly Lanes[] curvature = new Lanes[G * (G + 1) / 2], descent = new Lanes[Parameter.Count], alongSignal = new Lanes[G];
+
+    public static long Evaluations, BrickCount;
+
+    /// <param name="anchor">In tissue, the mean signal that the block is held to.</param>
+    public void Linearize(Block block, Anchor? anchor, NormalEquations equations)
+    {
+        Solid solid = canvas.SolidOf(block);
+        canvas.Bricks.Near(solid, near);
+        signal.Set(block.Tissue, new(block.Fibre));
+        moments.Measure(signal);
+        equations.Clear();
+        Array.Clear(curvature);
+        Array.Clear(descent);
+        Array.Clear(alongSignal);
+        Evaluations++;
+
+        Lanes covered = Lanes.Zero, squaredShares = Lanes.Zero;
+        WideVec3 pull = default;
+        foreach (int brick in near)
+        {
+            if (!solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: true))
+            {
+                continue;
+            }
+
+            BrickCount++;
+            Lanes overlap = coverage.Overlap, weight = canvas.Weight(brick, sketch.Fill(brick) + overlap), share = weight * overlap;
+            Project(brick, overlap, weight, out Projections on);
+            equations.Cost += (double)Sum(on.Loss) - Sum(on.LossWithout);
+            covered += overlap;
+            squaredShares = MulAdd(share, share, squaredShares);
+            descent[Parameter.LogS0] += share * on.Signal;
+            descent[Parameter.Radial] -= share * on.Radial;
+            descent[Parameter.Excess] -= share * on.Excess;
+            pull = new(MulAdd(share, on.Pull.X, pull.X), MulAdd(share, on.Pull.Y, pull.Y), MulAdd(share, on.Pull.Z, pull.Z));
+            AddGeometry(weight * on.Contrast + (float)(Sketch.OverhangCost / 2), weight * weight * on.ContrastSquared, weight * share * on.ContrastAlongSignal);
+        }
+
+        Gather(equations, Sum(squaredShares));
+        AddDirection(equations, block, new(Sum(pull.X), Sum(pull.Y), Sum(pull.Z)), Sum(squaredShares));
+        AddOverhang(equations, block, Sum(covered));
+        anchor?.AddTo(equations, moments);
+    }
+
+    /// <summary>Projects a brick's residual on the ways the block's signal can change. Only this loop runs over voxels and volumes together.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Project(int brick, Lanes overlap, Lanes weight, out Projections on)
+    {
+        ReadOnlySpan<Lanes> targets = canvas.Targets(brick), others = sketch.Sum(brick), values = signal.Values, cosines = signal.Cosines;
+        ReadOnlySpan<float> b = scheme.B;
+        ReadOnlySpan<Vector3> directions = scheme.Directions;
+        Lanes fill = sketch.Fill(brick) + overlap, minusWeight = -weight, minusWeightWithout = -canvas.Weight(brick, sketch.Fill(brick));
+
+        // In an overfilled voxel, more of this block means less of the present mixture.
+        Lanes displaced = canvas.InTissue ? IfGreater(fill, Lanes.One, -1f / fill, Lanes.Zero) : Lanes.Zero;
+        Lanes loss = default, without = default, contrast = default, contrastSquared = default, along = default;
+        Lanes onSignal = default, onRadial = default, onExcess = default, x = default, y = default, z = default;
+        for (int shell = 0; shell < scheme.Shells.Length; shell++)
+        {
+            Lanes offset = signal.Offsets[shell];
+            (int start, int end) = scheme.Shells[shell];
+            for (int j = start; j < end; j++)
+            {
+                Lanes value = values[j], own = value - offset, target = targets[j], other = others[j], mixture = MulAdd(overlap, own, other);
+                Lanes residual = MulAdd(minusWeight, mixture, target), residualWithout = MulAdd(minusWeightWithout, other, target);
+                Lanes change = MulAdd(displaced, mixture, own);
+                loss = MulAdd(residual, residual, loss);
+                without = MulAdd(residualWithout, residualWithout, without);
+                contrast = MulAdd(residual, change, contrast);
+                contrastSquared = MulAdd(change, change, contrastSquared);
+                along = MulAdd(change, own, along);
+
+                Lanes first = residual * value, second = first * b[j], cos = cosines[j], third = second * cos;
+                ref readonly Vector3 direction = ref directions[j];
+                onSignal += first;
+                onRadial += second;
+                onExcess = MulAdd(third, cos, onExcess);
+                x = MulAdd(third, Of(direction.X), x);
+                y = MulAdd(third, Of(direction.Y), y);
+                z = MulAdd(third, Of(direction.Z), z);
+            }
+        }
+
+        (on.Loss, on.LossWithout, on.Contrast, on.ContrastSquared, on.ContrastAlongSignal) = (loss, without, contrast, contrastSquared, along);
+        (on.Signal, on.Radial, on.Excess, on.Pull.X, on.Pull.Y, on.Pull.Z) = (onSignal, onRadial, onExcess, x, y, z);
+    }
+
+    private void AddGeometry(Lanes descentByOverlap, Lanes curvatureByOverlap, Lanes alongByOverlap)
+    {
+        Lanes[] slopes = coverage.Slopes;
+        for (int a = 0, entry = 0; a < G; a++)
+        {
+            Lanes slope = slopes[a], scaled = slope * curvatureByOverlap;
+            descent[a] = MulAdd(slope, descentByOverlap, descent[a]);
+            alongSignal[a] = MulAdd(slope, alongByOverlap, alongSignal[a]);
+            for (int b = 0; b <= a; b++, entry++)
+            {
+                curvature[entry] = MulAdd(scaled, slopes[b], curvature[entry]);
+            }
+        }
+    }
+
+    private void Gather(NormalEquations equations, double squaredShares)
+    {
+        for (int a = 0; a < Parameter.Count; a++)
+        {
+            equations.Descent[a] = Sum(descent[a]);
+        }
+
+        for (int a = 0, entry = 0; a < G; a++)
+        {
+            for (int b = 0; b <= a; b++)
+            {
+                equations.Curvature(a, b) = Sum(curvature[entry++]);
+            }
+
+            double along = Sum(alongSignal[a]) / (moments.Gram.Row0.X + 1e-30);
+            for (int b = 0; b < 3; b++)
+            {
+                equations.Curvature(Parameter.LogS0 + b, a) = along * moments.Gram.Row0[b];
+            }
+        }
+
+        for (int a = 0; a < 3; a++)
+        {
+            for (int b = 0; b <= a; b++)
+            {
+                equations.Curvature(Parameter.LogS0 + a, Parameter.LogS0 + b) = squaredShares * moments.Gram[a][b];
+            }
+        }
+    }
+
+    /// <summary>∂S/∂fibre = -2·excess·b·cos·S·gradient, and a turn ω moves the fibre by ω × fibre.</summary>
+    private void AddDirection(NormalEquations equations, Block block, Vec3 pull, double squaredShares)
+    {
+        double scale = -2 * block.Tissue.Excess * Scheme.DiffusivityScale, stiffness = squaredShares * scale * scale * moments.Turning;
+        equations.Descent[Parameter.Turn + 1] -= scale * pull.Dot(block.Axes.Row2);
+        equations.Descent[Parameter.Turn + 2] += scale * pull.Dot(block.Axes.Row1);
+        equations.Curvature(Parameter.Turn + 1, Parameter.Turn + 1) += stiffness;
+        equations.Curvature(Parameter.Turn + 2, Parameter.Turn + 2) += stiffness;
+    }
+
+    private void AddOverhang(NormalEquations equations, Block block, double covered)
+    {
+        double voxels = block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
+        equations.Cost += Sketch.OverhangCost * (voxels - covered);
+        for (int axis = 0; axis < 3; axis++)
+        {
+            equations.Descent[Parameter.Size + axis] -= Sketch.OverhangCost / 2 * voxels / block.Size[axis];
+        }
+    }
+
+    /// <summary>Sums over volumes. "Contrast" is the change in the prediction, before weighting, per unit of overlap.</summary>
+    private struct Projections
+    {
+        public Lanes Loss, LossWithout, Contrast, ContrastSquared, ContrastAlongSignal, Signal, Radial, Excess;
+        public WideVec3 Pull;
+    }
+}

@@ -1,0 +1,144 @@
+namespace Blockhead.Models.Blocks.Search;
+
+internal enum Move
+{
+    Adjust,
+    Delete,
+    Merge,
+    Split,
+    Cleave,
+    Fork,
+    SwapFibre,
+    Roll,
+    Regrow,
+}
+
+/// <summary>The moves on a block of the model. Each leaves its edits on the draft, followed by a short refit.</summary>
+internal static class Moves
+{
+    public static readonly Move[] All = Enum.GetValues<Move>();
+
+    public static int Count => All.Length;
+
+    /// <summary>With few blocks every one of them is read as a finding, and there is time to refit all that a move disturbs.</summary>
+    public static bool IsSmall(Assembly assembly) => assembly.Members.Count <= 12;
+
+    /// <param name="attempt">How often the move was tried on this block before; it picks among the move's variants.</param>
+    public static void Try(Move move, Member member, int attempt, Draft draft, Random random)
+    {
+        Block block = member.Block;
+        int across = 1 + (attempt + (block.Size.Z > block.Size.Y ? 1 : 0)) % 2;
+        double middle = 0.3 + 0.4 * random.NextDouble();
+        switch (move)
+        {
+            case Move.Adjust:
+                draft.Replace(member, block, 6);
+                break;
+            case Move.Delete:
+                Delete(member, draft);
+                break;
+            case Move.Merge:
+                Merge(member, attempt, draft);
+                break;
+            case Move.Split:
+                Divide(member, Reshape.Split(block, 0, middle), draft);
+                break;
+            case Move.Cleave:
+                Divide(member, Reshape.Split(block, across, middle), draft);
+                break;
+            case Move.Fork:
+                Divide(member, Reshape.Fork(block, 3 - across, 0.15 + 0.35 * random.NextDouble()), draft);
+                break;
+            case Move.SwapFibre:
+                draft.Replace(member, Reshape.SwapFibre(block, across), 6);
+                break;
+            case Move.Roll:
+                draft.Replace(member, Reshape.Roll(block, Math.PI * middle / 2), 6);
+                break;
+            case Move.Regrow:
+                Regrow(member, attempt, draft, random);
+                break;
+        }
+    }
+
+    private static void Delete(Member member, Draft draft)
+    {
+        draft.Delete(member);
+        if (draft.Profit is < 0 and double profit && (profit > -2 * draft.Prices.Block || IsSmall(draft.Assembly)))
+        {
+            SettleWithNeighbours(member, draft);
+        }
+    }
+
+    private static void Merge(Member member, int attempt, Draft draft)
+    {
+        List<Member> aligned = draft.Assembly.Neighbours(member).FindAll(other => Math.Abs(other.Block.Fibre.Dot(member.Block.Fibre)) > 0.8);
+        if (aligned.Count == 0)
+        {
+            return;
+        }
+
+        Member partner = aligned[attempt % Math.Min(aligned.Count, 3)];
+        draft.Delete(member);
+        draft.Delete(partner);
+        draft.Add(draft.Refine(Reshape.Merge(member.Block, partner.Block), Freedom.All, 8));
+        if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.Block || IsSmall(draft.Assembly)))
+        {
+            SettleWithNeighbours(member, draft);
+        }
+    }
+
+    private static void Divide(Member member, (Block First, Block Second) parts, Draft draft)
+    {
+        // The parts cannot gain more than is left to explain.
+        if (member.Block.Volume < 4 * draft.Assembly.Canvas.Bricks.Region.Grid.VoxelVolume)
+        {
+            return;
+        }
+
+        draft.Delete(member);
+        draft.Add(parts.First);
+        draft.Add(parts.Second);
+        draft.Settle(IsSmall(draft.Assembly) ? 8 : 3, 4);
+    }
+
+    /// <summary>Clears a block, with some of its neighbours on later attempts, and grows new ones from other seeds in the space.</summary>
+    private static void Regrow(Member member, int attempt, Draft draft, Random random)
+    {
+        bool small = IsSmall(draft.Assembly);
+        List<Member> cleared = [member, .. draft.Assembly.Neighbours(member).Take(attempt % 2 == 0 ? 0 : small ? 8 : 1)];
+        cleared.ForEach(draft.Delete);
+        int[] space = [.. draft.Sketch.Touched];
+        for (int grown = 0; grown <= cleared.Count && space.Length > 0; grown++)
+        {
+            Seed seed = Enumerable.Range(0, 6).Select(_ => Seeds.Best(draft.Sketch, space[random.Next(space.Length)], 0)).MaxBy(candidate => candidate.Score);
+            Block block = Seeds.Grow(draft, seed);
+            if (draft.Refiner.Worth < draft.Prices.Block)
+            {
+                break;
+            }
+
+            draft.Add(block);
+            if (small && grown > 0 && draft.Settle(2, 4) > 0)
+            {
+                break;
+            }
+        }
+
+        if (small)
+        {
+            SettleWithNeighbours(member, draft);
+        }
+    }
+
+    private static void SettleWithNeighbours(Member member, Draft draft)
+    {
+        bool small = IsSmall(draft.Assembly);
+        foreach (Member neighbour in draft.Assembly.Neighbours(member).Take(small ? 4 : 3))
+        {
+            draft.Loosen(neighbour);
+        }
+
+        draft.Settle(small ? 8 : 1, 4);
+    }
+}

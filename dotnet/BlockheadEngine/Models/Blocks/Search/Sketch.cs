@@ -1,0 +1,93 @@
+using Blockhead.Compute;
+using Blockhead.Models.Blocks.Rendering;
+
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>Tracing paper over the canvas: blocks are drawn and rubbed out here, and only the bricks they touch are copied.</summary>
+internal sealed class Sketch(Canvas canvas)
+{
+    /// <summary>
+    /// The cost of a voxel's worth of block beyond the region. No data are there to stop a face,
+    /// and a block must not claim tissue that was never looked at.
+    /// </summary>
+    public static readonly double OverhangCost = Knob.Get("OVER", 0.2);
+
+    private readonly int[] slots = new int[canvas.Bricks.Count];
+    private readonly List<int> touched = [], near = [];
+    private readonly List<Lanes[]> pages = [];
+    private readonly Coverage coverage = new();
+    private readonly BlockSignal signal = canvas.NewSignal();
+    private double overhang;
+
+    public Canvas Canvas => canvas;
+
+    public IReadOnlyList<int> Touched => touched;
+
+    public ReadOnlySpan<Lanes> Sum(int brick) => slots[brick] == 0 ? canvas.Sum(brick) : pages[slots[brick] - 1].AsSpan(1);
+
+    public Lanes Fill(int brick) => slots[brick] == 0 ? canvas.Fill(brick) : pages[slots[brick] - 1][0];
+
+    public void Clear()
+    {
+        touched.ForEach(brick => slots[brick] = 0);
+        touched.Clear();
+        overhang = 0;
+    }
+
+    /// <param name="covered">Receives the bricks that the block overlaps.</param>
+    public void Draw(Block block, List<int>? covered = null) => Paint(block, 1, covered);
+
+    public void Erase(Block block) => Paint(block, -1, null);
+
+    /// <summary>How much lower the loss is here than on the canvas.</summary>
+    public double Improvement()
+    {
+        double improvement = -OverhangCost * overhang;
+        foreach (int brick in touched)
+        {
+            improvement += canvas.Loss(brick) - canvas.LossOf(brick, Sum(brick), Fill(brick));
+        }
+
+        return improvement;
+    }
+
+    private void Paint(Block block, float sign, List<int>? covered)
+    {
+        Solid solid = canvas.SolidOf(block);
+        canvas.Bricks.Near(solid, near);
+        signal.Set(block.Tissue, new(block.Fibre));
+        overhang += sign * block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
+        foreach (int brick in near)
+        {
+            if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
+            {
+                Lanes[] page = Page(brick);
+                Lanes overlap = coverage.Overlap * sign;
+                page[0] += overlap;
+                signal.AddTo(page.AsSpan(1), overlap);
+                overhang -= Wide.Sum(overlap);
+                covered?.Add(brick);
+            }
+        }
+    }
+
+    /// <summary>A brick's fill, then its sums.</summary>
+    private Lanes[] Page(int brick)
+    {
+        if (slots[brick] == 0)
+        {
+            if (pages.Count == touched.Count)
+            {
+                pages.Add(new Lanes[1 + canvas.Scheme.Count]);
+            }
+
+            Lanes[] page = pages[touched.Count];
+            page[0] = canvas.Fill(brick);
+            canvas.Sum(brick).CopyTo(page.AsSpan(1));
+            touched.Add(brick);
+            slots[brick] = touched.Count;
+        }
+
+        return pages[slots[brick] - 1];
+    }
+}

@@ -1,0 +1,99 @@
+using System.Collections.Concurrent;
+
+namespace Blockhead.Models.Blocks.Search;
+
+/// <summary>Something to try on a draft.</summary>
+/// <param name="IsStillWanted">Asked just before the trial runs, as earlier ones may have changed the model.</param>
+/// <param name="Record">Told the price of a block at which the trial would break even; not called if another trial got to its blocks first.</param>
+internal sealed record Trial(Func<bool> IsStillWanted, Action<Draft> Run, Action<double> Record, string Name = "");
+
+/// <summary>
+/// Runs trials in waves. Those of a wave are worked out in parallel against the same model, then priced again and
+/// committed one by one, best first. The waves do not depend on the number of threads, so neither does the result.
+/// </summary>
+internal sealed class Workshop(Assembly assembly, FitControl control)
+{
+    private readonly ConcurrentBag<Draft> drafts = [];
+
+    public static readonly ConcurrentDictionary<string, (int Tried, int Accepted, double Profit, double Seconds)> Stats = new();
+
+    /// <summary>No trial may take the model beyond this many blocks.</summary>
+    public int Capacity { get; set; } = int.MaxValue;
+
+    /// <summary>Called after each wave.</summary>
+    public Action? Changed { get; set; }
+
+    /// <returns>The total profit of the trials that were committed.</returns>
+    public double Run(IEnumerable<Trial> trials, Prices prices)
+    {
+        double profit = 0;
+        List<Trial> wave = [];
+        foreach (Trial trial in trials.TakeWhile(_ => !control.Stop.IsCancellationRequested).Where(trial => trial.IsStillWanted()))
+        {
+            wave.Add(trial);
+            if (wave.Count >= Math.Clamp(assembly.Members.Count / 4, 4, 512))
+            {
+                profit += RunWave(wave, prices);
+                wave.Clear();
+            }
+        }
+
+        return profit + RunWave(wave, prices);
+    }
+
+    /// <summary>Works something out for each index, in parallel, each on a clean draft.</summary>
+    public T[] Map<T>(int count, Prices prices, Func<int, Draft, T> work)
+    {
+        var results = new T[count];
+        int next = -1;
+        Parallel.For(0, Math.Min(count, control.Threads), control.Parallel, _ =>
+        {
+            Draft draft = drafts.TryTake(out Draft? spare) ? spare : new(assembly, control.Stop);
+            for (int index; (index = Interlocked.Increment(ref next)) < count;)
+            {
+                draft.Begin(prices);
+                results[index] = work(index, draft);
+            }
+
+            drafts.Add(draft);
+        });
+        return results;
+    }
+
+    private double RunWave(List<Trial> wave, Prices prices)
+    {
+        Outcome[] outcomes = Map(wave.Count, prices, (index, draft) =>
+        {
+            long t0 = System.Diagnostics.Stopwatch.GetTimestamp();
+            wave[index].Run(draft);
+            double dt = System.Diagnostics.Stopwatch.GetElapsedTime(t0).TotalSeconds;
+            Stats.AddOrUpdate(wave[index].Name, (1, 0, 0, dt), (_, s) => (s.Tried + 1, s.Accepted, s.Profit, s.Seconds + dt));
+            return new Outcome(wave[index], [.. draft.Edits], draft.Sketch.Improvement(), prices.Of(draft.Edits));
+        });
+
+        double profit = 0;
+        foreach ((Trial trial, Edit[] edits, double improvement, double price) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
+        {
+            bool pays = edits.Length > 0 && improvement > price + prices.Tolerance;
+            if (pays && edits.Any(edit => edit.Member is { } member && (member.IsDeleted || !ReferenceEquals(member.Block, edit.Old))))
+            {
+                continue;
+            }
+
+            int extraBlocks = edits.Sum(edit => edit.ExtraBlocks);
+            trial.Record(price > 0 ? prices.Block * improvement / price : 0);
+            if (pays && (extraBlocks <= 0 || assembly.Members.Count + extraBlocks <= Capacity) && assembly.TryCommit(edits, price) is { } made)
+            {
+                profit += made - price;
+                var s = Stats[trial.Name];
+                Stats[trial.Name] = (s.Tried, s.Accepted + 1, s.Profit + made - price, s.Seconds);
+            }
+        }
+
+        assembly.RefreshChanged(control.Parallel);
+        Changed?.Invoke();
+        return profit;
+    }
+
+    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price);
+}
