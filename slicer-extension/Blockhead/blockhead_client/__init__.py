@@ -1,0 +1,41 @@
+"""Fit blocks to diffusion MRI from Python. docs/python.md is the manual.
+
+Arrays are indexed [i, j, k] or [i, j, k, volume], as in nibabel, whatever their order in memory.
+An affine takes (i, j, k, 1) to RAS millimetres, and directions are RAS.
+"""
+
+from .blocks import Block, Column, Mesh
+from .client import Client
+from .errors import BadInputError, BlockheadError, CancelledError, HostError, NotFoundError, TokenError
+from .fit import Fit, History
+from .geometry import Box
+from .images import Image
+from .job import Job, Progress
+from .models import Model, ModelOption
+from .scan import Mask, Scan
+from .transport import Call, Transport
+
+__all__ = [
+    "BadInputError",
+    "Block",
+    "BlockheadError",
+    "Box",
+    "Call",
+    "CancelledError",
+    "Client",
+    "Column",
+    "Fit",
+    "History",
+    "HostError",
+    "Image",
+    "Job",
+    "Mask",
+    "Mesh",
+    "Model",
+    "ModelOption",
+    "NotFoundError",
+    "Progress",
+    "Scan",
+    "TokenError",
+    "Transport",
+]

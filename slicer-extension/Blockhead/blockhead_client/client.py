@@ -1,0 +1,129 @@
+"""The way in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .blocks import Block, encode_blocks
+from .errors import BadInputError
+from .files import encode_files, read_folder
+from .fit import Fit
+from .geometry import encode_gradients, encode_grid
+from .host_process import HostProcess
+from .images import Image, decode_image, encode_image
+from .models import Model, decode_model
+from .scan import Mask, Scan
+from .transport import Transport, response, responses
+from .v1 import engine_service_pb2 as service
+
+
+class Client:
+    """Talks to one engine, from any number of threads. Make one with `start` or `connect`."""
+
+    def __init__(self, transport: Transport) -> None:
+        """Takes over the transport, and checks that an engine answers."""
+        self._transport = transport
+        try:
+            answer = response(transport, "GetVersion", [service.GetVersionRequest()])
+        except BaseException:
+            transport.close()
+            raise
+        self.engine_version: str = answer.version
+
+    @classmethod
+    def start(
+        cls,
+        executable: str | os.PathLike[str] | None = None,
+        *,
+        env: Mapping[str, str] | None = None,
+        timeout: float = 60,
+    ) -> Client:
+        """Starts a private host, which ends with this client or this process.
+
+        The executable defaults to $BLOCKHEAD_ENGINE, then to `blockhead` on PATH. `env` replaces the
+        host's environment, and `timeout` is the seconds that it may take to get ready.
+        """
+        from .grpc_transport import GrpcTransport
+
+        process = HostProcess(executable, env, timeout)
+        return cls(GrpcTransport(process.address, process.token, process))
+
+    @classmethod
+    def connect(cls, address: str, token: str) -> Client:
+        """Joins a running host, by the address and token that `blockhead serve` printed."""
+        from .grpc_transport import GrpcTransport
+
+        return cls(GrpcTransport(address, token))
+
+    def models(self) -> list[Model]:
+        """The default model is first."""
+        listed = response(self._transport, "ListModels", [service.ListModelsRequest()])
+        return [decode_model(model) for model in listed.models]
+
+    def upload_scan(
+        self,
+        data: ArrayLike,
+        affine: ArrayLike,
+        bvals: ArrayLike,
+        gradients: ArrayLike,
+        *,
+        slope: float = 1,
+        intercept: float = 0,
+    ) -> Scan:
+        """Sends an [i, j, k, volume] array of any real type and memory order, without copying it whole.
+
+        `bvals` are in s/mm². `gradients` is [volume, xyz] in RAS world axes, which an FSL bvec file is not.
+        Intensities are `slope * data + intercept`.
+        """
+        array = np.asarray(data)
+        if array.ndim != 4:
+            raise BadInputError(f"A scan must have the axes [i, j, k, volume], not the shape {array.shape}.")
+        table = service.UploadScanRequest(gradients=encode_gradients(bvals, gradients))
+        image = (service.UploadScanRequest(image=p) for p in encode_image(array, affine, slope, intercept))
+        uploaded = response(self._transport, "UploadScan", chain([table], image))
+        return Scan(self._transport, uploaded.scan_id, uploaded.warnings)
+
+    def upload_mask(self, data: ArrayLike, affine: ArrayLike) -> Mask:
+        """Sends an [i, j, k] array on any grid: a mask, whose zeros are outside, or a label map."""
+        array = np.asarray(data)
+        if array.ndim != 3:
+            raise BadInputError(f"A mask must have the axes [i, j, k], not the shape {array.shape}.")
+        image = (service.UploadMaskRequest(image=p) for p in encode_image(array[..., np.newaxis], affine))
+        return Mask(self._transport, response(self._transport, "UploadMask", image).mask_id)
+
+    def load_fit(self, source: str | os.PathLike[str] | Mapping[str, bytes]) -> Fit:
+        """Rebuilds a fit from its folder or from `Fit.files()`. It needs no scan."""
+        files = source if isinstance(source, Mapping) else read_folder(Path(source))
+        requests = (service.LoadFitRequest(file=piece) for piece in encode_files(files))
+        return Fit(self._transport, response(self._transport, "LoadFit", requests).summary)
+
+    def render(
+        self,
+        blocks: Iterable[Block],
+        shape: Sequence[int],
+        affine: ArrayLike,
+        bvals: ArrayLike,
+        gradients: ArrayLike,
+    ) -> Image:
+        """The noise-free signal of blocks in empty space, on a grid of `shape` (i, j, k) voxels."""
+        table = encode_gradients(bvals, gradients)
+        settings = service.RenderSettings(grid=encode_grid(shape, affine), gradients=table)
+        requests = [service.RenderRequest(settings=settings)]
+        requests += [service.RenderRequest(blocks=batch) for batch in encode_blocks(blocks)]
+        return decode_image(r.image for r in responses(self._transport, "Render", requests))
+
+    def close(self) -> None:
+        """Cancels running calls, and ends the host if this client started it."""
+        self._transport.close()
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

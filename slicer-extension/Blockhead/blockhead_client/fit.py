@@ -1,0 +1,92 @@
+"""A finished fit."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .blocks import Block, Column, Mesh, decode_blocks, decode_mesh, decode_table
+from .files import decode_files, write_folder
+from .held import Held
+from .images import Image, decode_image
+from .transport import Transport, optional, responses
+from .v1 import engine_service_pb2 as service
+from .v1 import fitting_pb2
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The score as the fit went on, with one entry in each array for each step."""
+
+    seconds: NDArray[np.float64]
+    aicc: NDArray[np.float64]
+    block_count: NDArray[np.int64]
+
+
+class Fit(Held):
+    """The attributes are at hand. Each method fetches from the host."""
+
+    def __init__(self, transport: Transport, summary: fitting_pb2.FitSummary) -> None:
+        super().__init__(transport, summary.fit_id)
+        self.model: str = summary.model
+        self.k: int = summary.k
+        self.n: int = summary.n
+        self.sigma: float = summary.sigma
+        self.neg_log_likelihood: float = summary.neg_log_likelihood
+        self.aicc: float | None = optional(summary, "aicc")
+        self.tensor_aicc: float | None = optional(summary, "tensor_aicc")
+        self.seconds: float = summary.seconds
+        self.stopped_early: bool = summary.stopped_early
+        self.block_count: int = summary.block_count
+        self.warnings: list[str] = list(summary.warnings)
+        self.maps: dict[str, str] = {info.name: info.description for info in summary.maps}
+        self.file_names: list[str] = list(summary.file_names)
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self.model}: {self.block_count} blocks, AICc {self.aicc}>"
+
+    def report(self) -> dict[str, Any]:
+        """The content of report.json."""
+        return dict(json.loads(self.files("report.json")["report.json"]))
+
+    def blocks(self) -> list[Block]:
+        """Most important first."""
+        return decode_blocks(r.blocks for r in self._get("GetBlocks", service.GetBlocksRequest()))
+
+    def table(self) -> dict[str, Column]:
+        """Measurements by name, with the rows in the order of `blocks()`."""
+        return decode_table(r.table for r in self._get("GetBlockTable", service.GetBlockTableRequest()))
+
+    def mesh(self) -> Mesh:
+        return decode_mesh([r.mesh for r in self._get("GetMesh", service.GetMeshRequest())])
+
+    def map(self, name: str, *, crop: bool = False) -> Image:
+        """One of `maps`, on the scan's grid or, with `crop`, on the part of it that bounds the region."""
+        return decode_image(r.image for r in self._get("GetMap", service.GetMapRequest(name=name, crop=crop)))
+
+    def history(self) -> History:
+        points = [point for r in self._get("GetHistory", service.GetHistoryRequest()) for point in r.points]
+        return History(
+            seconds=np.array([point.seconds for point in points], dtype=np.float64),
+            aicc=np.array([point.aicc for point in points], dtype=np.float64),
+            block_count=np.array([point.block_count for point in points], dtype=np.int64),
+        )
+
+    def files(self, *names: str) -> dict[str, bytes]:
+        """The named files of the fit's folder, or all. `Client.load_fit` takes them back."""
+        return decode_files(r.file for r in self._get("GetFiles", service.GetFilesRequest(names=names)))
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the folder that the command line would. It must be new or empty."""
+        write_folder(Path(folder), self.files())
+
+    def _get(self, method: str, request: Any) -> Iterator[Any]:
+        request.fit_id = self.id
+        return responses(self._transport, method, [request])

@@ -1,0 +1,50 @@
+"""The engine's models and their options."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .transport import optional
+from .v1 import fitting_pb2
+
+_KINDS = {
+    fitting_pb2.OPTION_KIND_CHOICE: "choice",
+    fitting_pb2.OPTION_KIND_INTEGER: "integer",
+    fitting_pb2.OPTION_KIND_NUMBER: "number",
+}
+
+
+@dataclass(frozen=True)
+class ModelOption:
+    name: str
+    help: str
+    kind: str
+    """One of "choice", "integer" and "number"; "text" for a kind that is newer than this client."""
+    default: str | None
+    """None where leaving the option out means "no limit" or "decide for me"."""
+    choices: tuple[str, ...]
+    minimum: float | None
+    maximum: float | None
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    summary: str
+    options: tuple[ModelOption, ...]
+
+
+def decode_model(model: fitting_pb2.Model) -> Model:
+    options = (
+        ModelOption(
+            name=option.name,
+            help=option.help,
+            kind=_KINDS.get(option.kind, "text"),
+            default=optional(option, "default_value"),
+            choices=tuple(option.choices),
+            minimum=optional(option, "minimum"),
+            maximum=optional(option, "maximum"),
+        )
+        for option in model.options
+    )
+    return Model(model.name, model.summary, tuple(options))

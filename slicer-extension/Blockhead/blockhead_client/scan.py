@@ -1,0 +1,97 @@
+"""Uploaded scans and masks, and the start of a fit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+
+from .blocks import Block, encode_blocks
+from .fit import Fit
+from .geometry import Box, encode_box
+from .held import Held
+from .job import Job, Progress
+from .transport import Transport
+from .v1 import engine_service_pb2 as service
+from .v1 import fitting_pb2
+
+
+class Mask(Held):
+    """A mask that the host holds. It can be used with any scan that it overlaps."""
+
+
+class Scan(Held):
+    """A scan that the host holds, to fit any number of regions against."""
+
+    def __init__(self, transport: Transport, id: str, warnings: Iterable[str]) -> None:
+        super().__init__(transport, id)
+        self.warnings = list(warnings)
+
+    def fit(
+        self,
+        *,
+        mask: Mask | None = None,
+        label: int | None = None,
+        box: Box | None = None,
+        model: str | None = None,
+        options: Mapping[str, str | float] | None = None,
+        sigma: float | None = None,
+        time_limit: float | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        initial_blocks: Iterable[Block] = (),
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> Fit:
+        """Fits the voxels that lie in both `mask` and `box`, and waits for the result.
+
+        `label` takes one value of the mask. `Client.models` lists the models and their `options`. The
+        noise level `sigma` is estimated if absent. After `time_limit` seconds the best fit so far is the
+        result. An exception in `on_progress`, or Ctrl-C, cancels the fit.
+        """
+        with self.start_fit(
+            mask=mask,
+            label=label,
+            box=box,
+            model=model,
+            options=options,
+            sigma=sigma,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            initial_blocks=initial_blocks,
+            preview=on_progress is not None,
+        ) as job:
+            for progress in job:
+                if on_progress:
+                    on_progress(progress)
+            return job.result()
+
+    def start_fit(
+        self,
+        *,
+        mask: Mask | None = None,
+        label: int | None = None,
+        box: Box | None = None,
+        model: str | None = None,
+        options: Mapping[str, str | float] | None = None,
+        sigma: float | None = None,
+        time_limit: float | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        initial_blocks: Iterable[Block] = (),
+        preview: bool = True,
+    ) -> Job:
+        """As `fit`, but returns once the fit has begun. With `preview`, progress brings blocks and a mesh."""
+        settings = fitting_pb2.FitSettings(
+            scan_id=self.id,
+            mask_id=None if mask is None else mask.id,
+            mask_label=label,
+            box=None if box is None else encode_box(box),
+            model=model,
+            options={name: str(value) for name, value in (options or {}).items()},
+            sigma=sigma,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            preview=preview,
+        )
+        blocks = [service.FitRequest(initial_blocks=batch) for batch in encode_blocks(initial_blocks)]
+        return Job(self._transport, [service.FitRequest(settings=settings), *blocks])

@@ -1,0 +1,223 @@
+from . import blocks_pb2 as _blocks_pb2
+from . import fitting_pb2 as _fitting_pb2
+from . import imaging_pb2 as _imaging_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class FitRequest(_message.Message):
+    __slots__ = ["initial_blocks", "settings"]
+    INITIAL_BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    initial_blocks: _blocks_pb2.BlockBatch
+    settings: _fitting_pb2.FitSettings
+    def __init__(self, settings: _Optional[_Union[_fitting_pb2.FitSettings, _Mapping]] = ..., initial_blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ...) -> None: ...
+
+class FitResponse(_message.Message):
+    __slots__ = ["blocks", "fit_id", "mesh", "progress", "summary"]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    MESH_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    blocks: _blocks_pb2.BlockBatch
+    fit_id: str
+    mesh: _blocks_pb2.MeshPiece
+    progress: _fitting_pb2.Progress
+    summary: _fitting_pb2.FitSummary
+    def __init__(self, fit_id: _Optional[str] = ..., blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ..., mesh: _Optional[_Union[_blocks_pb2.MeshPiece, _Mapping]] = ..., progress: _Optional[_Union[_fitting_pb2.Progress, _Mapping]] = ..., summary: _Optional[_Union[_fitting_pb2.FitSummary, _Mapping]] = ...) -> None: ...
+
+class GetBlockTableRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetBlockTableResponse(_message.Message):
+    __slots__ = ["table"]
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    table: _blocks_pb2.TablePiece
+    def __init__(self, table: _Optional[_Union[_blocks_pb2.TablePiece, _Mapping]] = ...) -> None: ...
+
+class GetBlocksRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetBlocksResponse(_message.Message):
+    __slots__ = ["blocks"]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    blocks: _blocks_pb2.BlockBatch
+    def __init__(self, blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ...) -> None: ...
+
+class GetFilesRequest(_message.Message):
+    __slots__ = ["fit_id", "names"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    names: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, fit_id: _Optional[str] = ..., names: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class GetFilesResponse(_message.Message):
+    __slots__ = ["file"]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    file: _fitting_pb2.FilePiece
+    def __init__(self, file: _Optional[_Union[_fitting_pb2.FilePiece, _Mapping]] = ...) -> None: ...
+
+class GetFitRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetFitResponse(_message.Message):
+    __slots__ = ["summary"]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    summary: _fitting_pb2.FitSummary
+    def __init__(self, summary: _Optional[_Union[_fitting_pb2.FitSummary, _Mapping]] = ...) -> None: ...
+
+class GetHistoryRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetHistoryResponse(_message.Message):
+    __slots__ = ["points"]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    points: _containers.RepeatedCompositeFieldContainer[_fitting_pb2.HistoryPoint]
+    def __init__(self, points: _Optional[_Iterable[_Union[_fitting_pb2.HistoryPoint, _Mapping]]] = ...) -> None: ...
+
+class GetMapRequest(_message.Message):
+    __slots__ = ["crop", "fit_id", "name"]
+    CROP_FIELD_NUMBER: _ClassVar[int]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    crop: bool
+    fit_id: str
+    name: str
+    def __init__(self, fit_id: _Optional[str] = ..., name: _Optional[str] = ..., crop: bool = ...) -> None: ...
+
+class GetMapResponse(_message.Message):
+    __slots__ = ["image"]
+    IMAGE_FIELD_NUMBER: _ClassVar[int]
+    image: _imaging_pb2.ImagePiece
+    def __init__(self, image: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ...) -> None: ...
+
+class GetMeshRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetMeshResponse(_message.Message):
+    __slots__ = ["mesh"]
+    MESH_FIELD_NUMBER: _ClassVar[int]
+    mesh: _blocks_pb2.MeshPiece
+    def __init__(self, mesh: _Optional[_Union[_blocks_pb2.MeshPiece, _Mapping]] = ...) -> None: ...
+
+class GetVersionRequest(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class GetVersionResponse(_message.Message):
+    __slots__ = ["version"]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    version: str
+    def __init__(self, version: _Optional[str] = ...) -> None: ...
+
+class ListModelsRequest(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class ListModelsResponse(_message.Message):
+    __slots__ = ["models"]
+    MODELS_FIELD_NUMBER: _ClassVar[int]
+    models: _containers.RepeatedCompositeFieldContainer[_fitting_pb2.Model]
+    def __init__(self, models: _Optional[_Iterable[_Union[_fitting_pb2.Model, _Mapping]]] = ...) -> None: ...
+
+class LoadFitRequest(_message.Message):
+    __slots__ = ["file"]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    file: _fitting_pb2.FilePiece
+    def __init__(self, file: _Optional[_Union[_fitting_pb2.FilePiece, _Mapping]] = ...) -> None: ...
+
+class LoadFitResponse(_message.Message):
+    __slots__ = ["summary"]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    summary: _fitting_pb2.FitSummary
+    def __init__(self, summary: _Optional[_Union[_fitting_pb2.FitSummary, _Mapping]] = ...) -> None: ...
+
+class ReleaseRequest(_message.Message):
+    __slots__ = ["id"]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    def __init__(self, id: _Optional[str] = ...) -> None: ...
+
+class ReleaseResponse(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class RenderRequest(_message.Message):
+    __slots__ = ["blocks", "settings"]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    blocks: _blocks_pb2.BlockBatch
+    settings: RenderSettings
+    def __init__(self, settings: _Optional[_Union[RenderSettings, _Mapping]] = ..., blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ...) -> None: ...
+
+class RenderResponse(_message.Message):
+    __slots__ = ["image"]
+    IMAGE_FIELD_NUMBER: _ClassVar[int]
+    image: _imaging_pb2.ImagePiece
+    def __init__(self, image: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ...) -> None: ...
+
+class RenderSettings(_message.Message):
+    __slots__ = ["gradients", "grid"]
+    GRADIENTS_FIELD_NUMBER: _ClassVar[int]
+    GRID_FIELD_NUMBER: _ClassVar[int]
+    gradients: _imaging_pb2.GradientTable
+    grid: _imaging_pb2.Grid
+    def __init__(self, grid: _Optional[_Union[_imaging_pb2.Grid, _Mapping]] = ..., gradients: _Optional[_Union[_imaging_pb2.GradientTable, _Mapping]] = ...) -> None: ...
+
+class StopFitRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class StopFitResponse(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
+class UploadMaskRequest(_message.Message):
+    __slots__ = ["image"]
+    IMAGE_FIELD_NUMBER: _ClassVar[int]
+    image: _imaging_pb2.ImagePiece
+    def __init__(self, image: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ...) -> None: ...
+
+class UploadMaskResponse(_message.Message):
+    __slots__ = ["mask_id"]
+    MASK_ID_FIELD_NUMBER: _ClassVar[int]
+    mask_id: str
+    def __init__(self, mask_id: _Optional[str] = ...) -> None: ...
+
+class UploadScanRequest(_message.Message):
+    __slots__ = ["gradients", "image"]
+    GRADIENTS_FIELD_NUMBER: _ClassVar[int]
+    IMAGE_FIELD_NUMBER: _ClassVar[int]
+    gradients: _imaging_pb2.GradientTable
+    image: _imaging_pb2.ImagePiece
+    def __init__(self, gradients: _Optional[_Union[_imaging_pb2.GradientTable, _Mapping]] = ..., image: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ...) -> None: ...
+
+class UploadScanResponse(_message.Message):
+    __slots__ = ["scan_id", "warnings"]
+    SCAN_ID_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    scan_id: str
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, scan_id: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
