@@ -8,5 +8,6 @@ var root = new RootCommand("Blockhead turns a diffusion MRI scan into a few soli
     InfoCommand.Create(),
     PhantomCommand.Create(),
     DemoCommand.Create(),
+    ServeCommand.Create(),
 };
 return await CommandRunner.RunAsync(root, args);

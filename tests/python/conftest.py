@@ -24,3 +24,12 @@ def shared():
     if not (path / "data").is_dir():
         pytest.skip("The public scans are absent; set BLOCKHEAD_SHARED to the folder that holds data/.")
     return path.resolve()
+
+
+@pytest.fixture(scope="session")
+def client(blockhead):
+    """A client of one real host process, for the tests that leave it running."""
+    from blockhead_client import Client
+
+    with Client.start(blockhead) as started:
+        yield started

@@ -1,0 +1,190 @@
+using System.Runtime.CompilerServices;
+using Blockhead.Fitting;
+using Blockhead.Host.Messages;
+using Blockhead.Imaging;
+using Blockhead.Models;
+using Blockhead.Models.Blocks;
+using Grpc.Core;
+
+namespace Blockhead.Host.Service;
+
+/// <summary>
+/// The methods of engine_service.proto, messages in and messages out, for any transport.
+/// A transport reports what they throw by <see cref="CallException.StatusOf"/>.
+/// </summary>
+internal sealed class EngineService
+{
+    private readonly Store<Scan> scans = new("scan");
+    private readonly Store<Image> masks = new("mask");
+    private readonly Store<FitJob> fits = new("fit");
+
+    public static Wire.GetVersionResponse GetVersion() => new() { Version = typeof(Scan).Assembly.GetName().Version!.ToString(3) };
+
+    public static Wire.ListModelsResponse ListModels() => new() { Models = { ModelCatalog.All.Select(model => model.ToMessage()) } };
+
+    public static async IAsyncEnumerable<Wire.RenderResponse> Render(IAsyncEnumerable<Wire.RenderRequest> requests)
+    {
+        (Wire.RenderSettings settings, List<Block> blocks) = await ReadWithBlocks(requests, request => (request.Settings, request.Blocks));
+        GradientTable gradients = settings.Gradients.ToTable(warnings: []);
+        VoxelGrid grid = settings.Grid.ToGrid(gradients.Count, "The image to render");
+        foreach (Wire.ImagePiece piece in BlockRenderer.Render(blocks, Region.Whole(grid), gradients).ToPieces())
+        {
+            yield return new() { Image = piece };
+        }
+    }
+
+    public async Task<Wire.UploadScanResponse> UploadScan(IAsyncEnumerable<Wire.UploadScanRequest> requests)
+    {
+        static CallException OutOfOrder() => CallException.OutOfOrder("A scan must come as one gradient table and then its image.");
+        var warnings = new List<string>();
+        var image = new ImageReceiver("The scan");
+        GradientTable? gradients = null;
+        await foreach (Wire.UploadScanRequest request in requests)
+        {
+            if (gradients is null)
+            {
+                gradients = (request.Gradients ?? throw OutOfOrder()).ToTable(warnings);
+            }
+            else
+            {
+                image.Add(request.Image ?? throw OutOfOrder());
+            }
+        }
+
+        Scan scan = gradients is null ? throw OutOfOrder() : Scan.Create(image.Finish(), gradients, warnings);
+        return new() { ScanId = scans.Add(scan), Warnings = { scan.Warnings } };
+    }
+
+    public async Task<Wire.UploadMaskResponse> UploadMask(IAsyncEnumerable<Wire.UploadMaskRequest> requests)
+    {
+        var image = new ImageReceiver("The mask");
+        await foreach (Wire.UploadMaskRequest request in requests)
+        {
+            image.Add(request.Image);
+        }
+
+        return new() { MaskId = masks.Add(image.Finish()) };
+    }
+
+    public Wire.ReleaseResponse Release(Wire.ReleaseRequest request)
+    {
+        scans.Remove(request.Id);
+        masks.Remove(request.Id);
+        fits.Remove(request.Id)?.Discard();
+        return new();
+    }
+
+    /// <summary>The fit is kept only if the caller reads to the end.</summary>
+    public async IAsyncEnumerable<Wire.FitResponse> Fit(IAsyncEnumerable<Wire.FitRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, request => (request.Settings, request.InitialBlocks));
+        FitSettings settings = asked.ToSettings(blocks);
+        Scan scan = scans[asked.ScanId];
+        Region? region = ChooseRegion(scan.Grid, asked);
+        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan, region, settings, control)), asked.ToControl());
+        string id = fits.Add(job);
+        using CancellationTokenRegistration onCancel = cancel.Register(job.Discard);
+        bool delivered = false;
+        try
+        {
+            yield return new() { FitId = id };
+            await foreach (Wire.FitResponse update in job.Updates(asked.Preview))
+            {
+                yield return update;
+            }
+
+            yield return new() { Summary = job.Result.ToSummary(id) };
+            delivered = true;
+        }
+        finally
+        {
+            if (!delivered)
+            {
+                job.Discard();
+                await Task.WhenAny(job.Work);
+                fits.Remove(id);
+            }
+        }
+    }
+
+    public Wire.StopFitResponse StopFit(Wire.StopFitRequest request)
+    {
+        fits[request.FitId].Stop();
+        return new();
+    }
+
+    public Wire.GetFitResponse GetFit(Wire.GetFitRequest request) => new() { Summary = fits[request.FitId].Result.ToSummary(request.FitId) };
+
+    public IEnumerable<Wire.GetBlocksResponse> GetBlocks(Wire.GetBlocksRequest request) =>
+        BlocksOf(request.FitId).ToBatches().Select(batch => new Wire.GetBlocksResponse { Blocks = batch });
+
+    public IEnumerable<Wire.GetBlockTableResponse> GetBlockTable(Wire.GetBlockTableRequest request) =>
+        BlocksOf(request.FitId).ToTablePieces().Select(piece => new Wire.GetBlockTableResponse { Table = piece });
+
+    public IEnumerable<Wire.GetMeshResponse> GetMesh(Wire.GetMeshRequest request) =>
+        BlocksOf(request.FitId).ToMeshPieces().Select(piece => new Wire.GetMeshResponse { Mesh = piece });
+
+    public IEnumerable<Wire.GetMapResponse> GetMap(Wire.GetMapRequest request)
+    {
+        VoxelMap map = Named(fits[request.FitId].Result.Maps, candidate => candidate.Name, request.Name, "map");
+        return (request.Crop ? map.Values.Cropped() : map.Values).ToPieces(map.Outside).Select(piece => new Wire.GetMapResponse { Image = piece });
+    }
+
+    public IEnumerable<Wire.GetHistoryResponse> GetHistory(Wire.GetHistoryRequest request) =>
+        fits[request.FitId].Result.Report.History.Chunk(Pieces.Rows).Select(rows => new Wire.GetHistoryResponse { Points = { rows.Select(point => point.ToMessage()) } });
+
+    public IEnumerable<Wire.GetFilesResponse> GetFiles(Wire.GetFilesRequest request)
+    {
+        IReadOnlyList<FitFile> all = fits[request.FitId].Result.Files;
+        IReadOnlyList<FitFile> chosen = request.Names.Count == 0 ? all : [.. request.Names.Distinct().Select(name => Named(all, file => file.Name, name, "file"))];
+        return chosen.SelectMany(file => file.ToPieces()).Select(piece => new Wire.GetFilesResponse { File = piece });
+    }
+
+    public async Task<Wire.LoadFitResponse> LoadFit(IAsyncEnumerable<Wire.LoadFitRequest> requests)
+    {
+        FinishedFit result = FinishedFit.Load(await FileMessages.Receive(requests.Select(request => request.File)));
+        return new() { Summary = result.ToSummary(fits.Add(new(result))) };
+    }
+
+    private static async Task<(TSettings, List<Block>)> ReadWithBlocks<TRequest, TSettings>(
+        IAsyncEnumerable<TRequest> requests, Func<TRequest, (TSettings?, Wire.BlockBatch?)> open)
+        where TSettings : class
+    {
+        static CallException OutOfOrder() => CallException.OutOfOrder("The settings must come first and once, and then only blocks.");
+        TSettings? settings = null;
+        var blocks = new List<Block>();
+        await foreach ((TSettings? offered, Wire.BlockBatch? batch) in requests.Select(open))
+        {
+            if (settings is null)
+            {
+                settings = offered ?? throw OutOfOrder();
+            }
+            else
+            {
+                blocks.AddBatch(batch ?? throw OutOfOrder());
+            }
+        }
+
+        return (settings ?? throw OutOfOrder(), blocks);
+    }
+
+    private static T Named<T>(IReadOnlyList<T> items, Func<T, string> nameOf, string name, string noun)
+        where T : class => items.FirstOrDefault(item => nameOf(item) == name)
+        ?? throw new CallException(StatusCode.NotFound, $"The fit has no {noun} '{name}'. It has: {string.Join(", ", items.Select(nameOf))}.");
+
+    private IReadOnlyList<Block> BlocksOf(string fitId) => fits[fitId].Result.Blocks;
+
+    private Region? ChooseRegion(VoxelGrid grid, Wire.FitSettings asked)
+    {
+        if (asked is { HasMaskLabel: true, MaskId: "" })
+        {
+            throw new BadInputException("A label was given without a mask.");
+        }
+
+        Region? mask = asked.MaskId is "" ? null : Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? asked.MaskLabel : null);
+        Region? box = asked.Box is { } given
+            ? Regions.FromBox(grid, given.Center.ToVec3("The box's center"), given.Axes.ToRows("The box"), given.Size.ToVec3("The box's size"))
+            : null;
+        return mask is not null && box is not null ? Regions.Intersect(mask, box) : mask ?? box;
+    }
+}

@@ -1,0 +1,82 @@
+using System.Diagnostics;
+using Blockhead.Host.Messages;
+using Blockhead.Models;
+using Blockhead.Models.Blocks;
+
+namespace Blockhead.Host.Service;
+
+/// <summary>A fit on its own thread. It only overwrites its latest progress, so no reader can delay it.</summary>
+internal sealed class FitJob
+{
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>The pause after an update, as a multiple of the time spent building it: previews get a tenth of a core at most.</summary>
+    private const int PausePerEffort = 9;
+
+    private readonly Action stop;
+    private volatile FitProgress? latest;
+    private volatile bool discarded;
+
+    /// <summary>A fit that is already finished.</summary>
+    public FitJob(FinishedFit result) => (Work, stop) = (Task.FromResult(result), () => { });
+
+    public FitJob(Func<FitControl, FinishedFit> run, FitControl control)
+    {
+        // It has no timer and no links, so there is nothing to dispose of.
+        var source = new CancellationTokenSource();
+        stop = source.Cancel;
+        control = control with { Stop = source.Token, Progress = Note };
+        Work = Task.Factory.StartNew(() => run(control), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+
+    public Task<FinishedFit> Work { get; }
+
+    public FinishedFit Result => Work.IsCompleted ? Work.GetAwaiter().GetResult() : throw CallException.OutOfOrder("The fit has not finished yet.");
+
+    /// <summary>Makes the fit finish soon with its best so far.</summary>
+    public void Stop() => stop();
+
+    /// <summary>Stops the fit, and makes <see cref="Updates"/> end as cancelled.</summary>
+    public void Discard()
+    {
+        discarded = true;
+        stop();
+    }
+
+    /// <summary>The progress as often as is useful, ending with the last once the fit has ended.</summary>
+    public async IAsyncEnumerable<Wire.FitResponse> Updates(bool preview)
+    {
+        FitProgress? sent = null;
+        TimeSpan pause = ShortestPause;
+        for (bool ended = false; !ended;)
+        {
+            ended = await Task.WhenAny(Work, Task.Delay(pause)) == Work;
+            if (discarded)
+            {
+                throw new OperationCanceledException();
+            }
+
+            if (latest is { } progress && !ReferenceEquals(progress, sent))
+            {
+                long start = Stopwatch.GetTimestamp();
+                Wire.FitResponse[] update = Describe(progress, preview && progress.Blocks != sent?.Blocks ? progress.Blocks : null);
+                pause = new[] { ShortestPause, PausePerEffort * Stopwatch.GetElapsedTime(start) }.Max();
+                sent = progress;
+                foreach (Wire.FitResponse message in update)
+                {
+                    yield return message;
+                }
+            }
+        }
+    }
+
+    private static Wire.FitResponse[] Describe(FitProgress progress, IReadOnlyList<Block>? preview) =>
+    [
+        .. preview?.ToBatches().Select(batch => new Wire.FitResponse { Blocks = batch }) ?? [],
+        .. preview?.ToMeshPieces().Select(piece => new Wire.FitResponse { Mesh = piece }) ?? [],
+        new() { Progress = progress.ToMessage(hasPreview: preview is not null) },
+    ];
+
+    /// <summary>A report that names only its stage must not hide blocks that no reader has seen yet.</summary>
+    private void Note(FitProgress progress) => latest = progress with { Aicc = progress.Aicc ?? latest?.Aicc, Blocks = progress.Blocks ?? latest?.Blocks };
+}

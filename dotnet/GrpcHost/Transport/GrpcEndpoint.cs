@@ -1,0 +1,64 @@
+using Blockhead.Host.Service;
+using Grpc.Core;
+
+namespace Blockhead.Host.Transport;
+
+/// <summary>Hands gRPC's calls to the service.</summary>
+internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.EngineServiceBase
+{
+    public override Task<Wire.GetVersionResponse> GetVersion(Wire.GetVersionRequest request, ServerCallContext context) =>
+        Task.FromResult(EngineService.GetVersion());
+
+    public override Task<Wire.ListModelsResponse> ListModels(Wire.ListModelsRequest request, ServerCallContext context) =>
+        Task.FromResult(EngineService.ListModels());
+
+    public override Task<Wire.UploadScanResponse> UploadScan(IAsyncStreamReader<Wire.UploadScanRequest> requestStream, ServerCallContext context) =>
+        service.UploadScan(requestStream.ReadAllAsync(context.CancellationToken));
+
+    public override Task<Wire.UploadMaskResponse> UploadMask(IAsyncStreamReader<Wire.UploadMaskRequest> requestStream, ServerCallContext context) =>
+        service.UploadMask(requestStream.ReadAllAsync(context.CancellationToken));
+
+    public override Task<Wire.ReleaseResponse> Release(Wire.ReleaseRequest request, ServerCallContext context) =>
+        Task.FromResult(service.Release(request));
+
+    public override Task Fit(IAsyncStreamReader<Wire.FitRequest> requestStream, IServerStreamWriter<Wire.FitResponse> responseStream, ServerCallContext context) =>
+        Send(service.Fit(requestStream.ReadAllAsync(context.CancellationToken), context.CancellationToken), responseStream, context);
+
+    public override Task<Wire.StopFitResponse> StopFit(Wire.StopFitRequest request, ServerCallContext context) =>
+        Task.FromResult(service.StopFit(request));
+
+    public override Task<Wire.GetFitResponse> GetFit(Wire.GetFitRequest request, ServerCallContext context) =>
+        Task.FromResult(service.GetFit(request));
+
+    public override Task GetBlocks(Wire.GetBlocksRequest request, IServerStreamWriter<Wire.GetBlocksResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetBlocks(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetBlockTable(Wire.GetBlockTableRequest request, IServerStreamWriter<Wire.GetBlockTableResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetBlockTable(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetMesh(Wire.GetMeshRequest request, IServerStreamWriter<Wire.GetMeshResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetMesh(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetMap(Wire.GetMapRequest request, IServerStreamWriter<Wire.GetMapResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetMap(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetHistory(Wire.GetHistoryRequest request, IServerStreamWriter<Wire.GetHistoryResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetHistory(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetFiles(Wire.GetFilesRequest request, IServerStreamWriter<Wire.GetFilesResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetFiles(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task<Wire.LoadFitResponse> LoadFit(IAsyncStreamReader<Wire.LoadFitRequest> requestStream, ServerCallContext context) =>
+        service.LoadFit(requestStream.ReadAllAsync(context.CancellationToken));
+
+    public override Task Render(IAsyncStreamReader<Wire.RenderRequest> requestStream, IServerStreamWriter<Wire.RenderResponse> responseStream, ServerCallContext context) =>
+        Send(EngineService.Render(requestStream.ReadAllAsync(context.CancellationToken)), responseStream, context);
+
+    private static async Task Send<T>(IAsyncEnumerable<T> responses, IServerStreamWriter<T> stream, ServerCallContext context)
+    {
+        await foreach (T response in responses)
+        {
+            await stream.WriteAsync(response, context.CancellationToken);
+        }
+    }
+}
