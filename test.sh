@@ -1,0 +1,41 @@
+#!/usr/bin/env bash
+# Installs what the tests need, builds the engine into artifacts/engine, and runs every test.
+# With BLOCKHEAD_PYTHON set, that interpreter is used and nothing is installed.
+set -euo pipefail
+cd "$(dirname "$0")"
+export DOTNET_NOLOGO=1 DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_CLI_UI_LANGUAGE=en
+python=${BLOCKHEAD_PYTHON:-/usr/bin/python3}
+passed=0 failed=0 skipped=0
+
+summarise() {
+    # A step that broke before any test could fail must not read as a clean run.
+    (($? == 0 || failed > 0)) || failed=1
+    echo "$passed passed, $failed failed$( ((skipped == 0)) || echo ", $skipped skipped")"
+}
+trap summarise EXIT
+
+# The sum of the numbers that a pattern matches in standard input.
+count() { { grep -oE "$1" || true; } | tr -cd '0-9\n' | awk '{ sum += $1 } END { print sum + 0 }'; }
+
+if [[ -z ${BLOCKHEAD_PYTHON:-} ]]; then
+    tests/install-packages.sh python3-pytest python3-numpy python3-scipy python3-nibabel python3-vtk9 \
+        python3-grpcio python3-protobuf protobuf-compiler protobuf-compiler-grpc mrtrix3 teem-apps
+fi
+if ! "$python" -c 'from google.protobuf.internal import builder' 2>/dev/null; then
+    echo "$python needs protobuf 3.21 or newer, as in Debian 12 and Ubuntu 24.04. BLOCKHEAD_PYTHON chooses another Python." >&2
+    exit 1
+fi
+
+rm -rf artifacts/engine
+dotnet build Blockhead.slnx -c Release --disable-build-servers
+dotnet publish dotnet/Cli -c Release --no-build --disable-build-servers -o artifacts/engine
+
+status=0
+dotnet test --solution Blockhead.slnx -c Release --no-build --no-ansi --no-progress | tee artifacts/dotnet-test.log || status=1
+BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead "$python" -m pytest tests/python -q -ra --color=no | tee artifacts/pytest.log || status=1
+
+totals=$(grep -E '^ +(succeeded|failed|skipped): [0-9]+$' artifacts/dotnet-test.log || true; tail -n 1 artifacts/pytest.log)
+passed=$(count 'succeeded: [0-9]+|[0-9]+ passed' <<<"$totals")
+failed=$(count 'failed: [0-9]+|[0-9]+ (failed|error)' <<<"$totals")
+skipped=$(count 'skipped: [0-9]+|[0-9]+ skipped' <<<"$totals")
+exit $status
