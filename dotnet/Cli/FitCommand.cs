@@ -9,6 +9,8 @@ namespace Blockhead.Cli;
 /// <summary><c>blockhead fit</c></summary>
 internal sealed class FitCommand
 {
+    private const int MostThreads = 512;
+
     private readonly Argument<string> dwi = CommandParts.Scan();
     private readonly GradientOptions gradients = new();
     private readonly RegionOptions region = new();
@@ -45,7 +47,7 @@ internal sealed class FitCommand
         var control = new FitControl
         {
             Seed = parsed.GetValue(seed) ?? FitControl.DefaultSeed,
-            Threads = Math.Min(parsed.GetValue(threads) ?? int.MaxValue, Environment.ProcessorCount),
+            Threads = Math.Min(parsed.GetValue(threads) ?? Environment.ProcessorCount, MostThreads),
         };
         (FitResult result, string folder) = job.Run(scan with { Warnings = warnings }, voxels, settings, control);
         Console.WriteLine(Summary.Table([.. Summary.Of(result.Report), ("Saved in", folder)]));
