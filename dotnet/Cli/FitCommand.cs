@@ -3,6 +3,7 @@ using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models;
+using Blockhead.Models.Blocks;
 
 namespace Blockhead.Cli;
 
@@ -18,6 +19,7 @@ internal sealed class FitCommand
     private readonly Option<string> output = CommandParts.Output("DIR", "A new or empty folder for the fit.");
     private readonly Option<bool> force = new("--force") { Description = "Replace an earlier fit in that folder, once the new one is complete." };
     private readonly Option<bool> noPredicted = new("--no-predicted") { Description = "Do not write predicted.nii.gz, which is large for a whole brain." };
+    private readonly Option<string> init = new("--init") { HelpName = "FILE", Description = "For blocks: continue from the blocks of this model.json." };
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
     private readonly Option<double?> timeLimit = CommandParts.Number<double>("--time-limit", "SECONDS", "Stop the search after this long, and keep the best fit so far.");
     private readonly Option<int?> seed = CommandParts.Number<int>("--seed", "N", $"The same seed gives the same fit at any thread count. [default: {FitControl.DefaultSeed}]", 0);
@@ -29,7 +31,7 @@ internal sealed class FitCommand
     private Command Build()
     {
         Command command = new Command("fit", "Fit a model to a scan. Ctrl-C stops the search and saves the best fit so far.") { dwi, output, force }
-            .With([.. gradients.All, .. region.All, sigma, .. model.All, timeLimit, noPredicted, seed, threads, device]);
+            .With([.. gradients.All, .. region.All, sigma, .. model.All, init, timeLimit, noPredicted, seed, threads, device]);
         command.SetAction(Run);
         return command;
     }
@@ -67,14 +69,21 @@ internal sealed class FitCommand
             Inputs = NameInputs(parsed),
         };
         settings.Check();
-        return settings;
+        if (parsed.GetValue(init) is not { } path)
+        {
+            return settings;
+        }
+
+        return settings.Model == "blocks"
+            ? settings with { InitialBlocks = InputFile.Read(path, stream => ModelJson.ReadBlocks(stream, path)) }
+            : throw new BadInputException($"--init continues from blocks, which the model '{settings.Model}' does not have.");
     }
 
     /// <summary>The options that the report would not otherwise record, as they were typed.</summary>
     private Dictionary<string, string> NameInputs(ParseResult parsed)
     {
         var inputs = new Dictionary<string, string> { ["dwi"] = parsed.GetRequiredValue(dwi) };
-        foreach (Option option in (Option[])[.. gradients.All, .. region.All])
+        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init])
         {
             if (parsed.GetResult(option) is { Tokens: [var token] })
             {
