@@ -31,7 +31,10 @@ internal static class AirNoise
         int[] measuring = [.. all.Except(lowest.Volumes).Where((_, place) => place % 2 == 0)];
         float[] level = VoxelPower.RootMeanSquare(scan.Image, [.. all.Except(measuring)]);
         double darkest = Quantile.Of([.. level.Where((_, voxel) => measured[voxel])], DarkestShare);
-        Region air = Region.Where(scan.Grid, voxel => measured[voxel] && level[voxel] <= darkest);
+
+        // The rim between tissue and a blanked background is dark too, but holds some signal.
+        byte[] blanksNear = Neighbourhood.Count(scan.Grid, Array.ConvertAll(measured, isMeasured => !isMeasured));
+        Region air = Region.Where(scan.Grid, voxel => blanksNear[voxel] == 0 && level[voxel] <= darkest);
 
         Moments weighted = Moments.Of(scan.Image, air, measuring), unweighted = Moments.Of(scan.Image, air, lowest.Volumes);
         bool isAir = weighted.Count >= FewestSamples
