@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Blockhead.Imaging;
 
 /// <summary>A 3x3 matrix, by rows.</summary>
@@ -9,9 +11,10 @@ internal readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
 
     public Vec3 this[int row] => row == 0 ? Row0 : row == 1 ? Row1 : Row2;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vec3 operator *(Mat3 m, Vec3 v) => new(m.Row0.Dot(v), m.Row1.Dot(v), m.Row2.Dot(v));
 
-    public static Mat3 operator *(Mat3 a, Mat3 b) => FromColumns(a * b.Column(0), a * b.Column(1), a * b.Column(2));
+    public static Mat3 operator *(Mat3 a, Mat3 b) => new(b.Combine(a.Row0), b.Combine(a.Row1), b.Combine(a.Row2));
 
     public static Mat3 operator *(double scale, Mat3 m) => new(scale * m.Row0, scale * m.Row1, scale * m.Row2);
 
@@ -41,9 +44,14 @@ internal readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
         return new(x, y, x.Cross(y));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vec3 Column(int column) => new(Row0[column], Row1[column], Row2[column]);
 
-    public Mat3 Transposed() => new(Column(0), Column(1), Column(2));
+    /// <summary>The rows, weighted and added. For a frame, this takes its own coordinates to the world's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vec3 Combine(Vec3 weights) => weights.X * Row0 + weights.Y * Row1 + weights.Z * Row2;
+
+    public Mat3 Transposed() => new(new(Row0.X, Row1.X, Row2.X), new(Row0.Y, Row1.Y, Row2.Y), new(Row0.Z, Row1.Z, Row2.Z));
 
     public Mat3 Inverse() => 1 / Determinant * FromColumns(Row1.Cross(Row2), Row2.Cross(Row0), Row0.Cross(Row1));
 

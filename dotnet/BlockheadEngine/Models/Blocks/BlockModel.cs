@@ -25,26 +25,27 @@ internal sealed class BlockModel : IModel
         var bricks = new Bricks(problem.Region);
         int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
         IReadOnlyList<Block> initial = BlockCheck.Checked(problem.InitialBlocks);
-        FastSearch Start(bool inTissue) => new(new(problem, bricks, inTissue), initial, control);
+        FastSearch Start(bool inTissue, IReadOnlyList<Block> blocks) => new(new(problem, bricks, inTissue), blocks, maxBlocks, control);
 
         string choice = options.Choice(Background);
-        FastSearch search = Start(choice == "tissue" || (choice == "auto" && !BackgroundChoice.BordersAir(problem)));
+        FastSearch search = Start(choice == "tissue" || (choice == "auto" && !BackgroundChoice.BordersAir(problem)), initial);
         bool done = false;
         if (choice == "auto" && !search.Canvas.InTissue)
         {
-            done = search.Run(int.MaxValue, enough: () => search.BlockCount >= PilotBlocks) && search.BlockCount <= maxBlocks;
-            if (!control.Stop.IsCancellationRequested && BackgroundChoice.BackgroundWouldPay(search.Canvas))
+            done = search.Pilot(PilotBlocks) && search.BlockCount <= maxBlocks;
+            if (BackgroundChoice.BackgroundWouldPay(search.Canvas))
             {
-                (search, done) = (Start(inTissue: true), false);
+                // Blocks shaped to stand in for a background make a poor start, unless there is no time for another.
+                (search, done) = (Start(inTissue: true, control.Stop.IsCancellationRequested ? search.Blocks() : initial), false);
             }
         }
 
         if (!done)
         {
-            search.Run(maxBlocks);
+            search.Run();
         }
 
-        IReadOnlyList<Block> blocks = search.Finish(maxBlocks);
+        IReadOnlyList<Block> blocks = search.Finish();
         Canvas canvas = search.Canvas;
         return new BlockFit(blocks, problem.Region, canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null, control.Parallel);
     }

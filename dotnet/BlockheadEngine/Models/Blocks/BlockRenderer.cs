@@ -23,17 +23,17 @@ internal static class BlockRenderer
         int[] shellOf = [.. asked.Volumes.Select(volume => background.ShellOf(gradients.BValues[volume]))];
         bool same = fitted.B.SequenceEqual(asked.B) && fitted.Directions.SequenceEqual(asked.Directions);
         Painting painting = Paint(blocks, bricks, asked, parallel), asFitted = same ? painting : Paint(blocks, bricks, fitted, parallel);
-        Lanes[] means = bricks.Pack(background.ShellMeans, [.. Enumerable.Range(0, fitted.Shells.Length)], 1);
+        AlignedLanes means = bricks.Pack(background.ShellMeans, [.. Enumerable.Range(0, fitted.Shells.Length)], 1);
         var levels = new Lanes[fitted.Shells.Length];
         for (int brick = 0; brick < bricks.Count; brick++)
         {
             Lanes weight = background.Gain.At(bricks, brick) / Wide.Max(painting.Fill[brick], 1);
             for (int shell = 0; shell < levels.Length; shell++)
             {
-                levels[shell] = means[brick * levels.Length + shell] - weight * fitted.Mean(asFitted.Sum.AsSpan(brick * fitted.Count), shell);
+                levels[shell] = means[brick * levels.Length + shell] - weight * fitted.Mean(asFitted.Sum.Row(brick, fitted.Count), shell);
             }
 
-            Span<Lanes> signal = painting.Sum.AsSpan(brick * asked.Count, asked.Count);
+            Span<Lanes> signal = painting.Sum.Row(brick, asked.Count);
             for (int j = 0; j < signal.Length; j++)
             {
                 signal[j] = Wide.Abs(Wide.MulAdd(weight, signal[j], levels[shellOf[j]]));

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Blockhead.Compute;
 
 namespace Blockhead.Models.Blocks.Rendering;
@@ -7,10 +8,10 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// <param name="centred">Whether to take out each shell's mean, which a free background would absorb.</param>
 internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
 {
-    public Lanes[] Values { get; } = new Lanes[scheme.Count];
+    public AlignedLanes Values { get; } = new(scheme.Count);
 
     /// <summary>Between the fibre and each gradient.</summary>
-    public Lanes[] Cosines { get; } = new Lanes[scheme.Count];
+    public AlignedLanes Cosines { get; } = new(scheme.Count);
 
     /// <summary>What <see cref="AddTo"/> takes from each shell's values.</summary>
     public Lanes[] Offsets { get; } = new Lanes[scheme.Shells.Length];
@@ -19,27 +20,31 @@ internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
     {
         Lanes s0 = Wide.Of((float)(tissue.S0 / unit));
         Lanes radial = Wide.Of((float)(tissue.Radial * Scheme.DiffusivityScale)), excess = Wide.Of((float)(tissue.Excess * Scheme.DiffusivityScale));
-        for (int j = 0; j < Values.Length; j++)
+        Span<Lanes> values = Values.Span, cosines = Cosines.Span;
+        (Vector3[] directions, float[] b, WideVec3 along) = (scheme.Directions, scheme.B, fibre);
+        for (int j = 0; j < values.Length; j++)
         {
-            Lanes cos = fibre.Dot(scheme.Directions[j]);
-            Cosines[j] = cos;
-            Values[j] = s0 * Wide.Exp(Wide.MulAdd(excess * cos, cos, radial) * -scheme.B[j]);
+            Lanes cos = along.Dot(directions[j]);
+            cosines[j] = cos;
+            values[j] = s0 * Wide.Exp(Wide.MulAdd(excess * cos, cos, radial) * -b[j]);
         }
 
         for (int shell = 0; centred && shell < Offsets.Length; shell++)
         {
-            Offsets[shell] = scheme.Mean(Values, shell);
+            Offsets[shell] = scheme.Mean(values, shell);
         }
     }
 
     public void AddTo(Span<Lanes> sum, Lanes weight)
     {
+        ReadOnlySpan<Lanes> values = Values.Span;
         for (int shell = 0; shell < Offsets.Length; shell++)
         {
             Lanes offset = Offsets[shell];
-            for (int j = scheme.Shells[shell].Start; j < scheme.Shells[shell].End; j++)
+            (int start, int end) = scheme.Shells[shell];
+            for (int j = start; j < end; j++)
             {
-                sum[j] = Wide.MulAdd(weight, Values[j] - offset, sum[j]);
+                sum[j] = Wide.MulAdd(weight, values[j] - offset, sum[j]);
             }
         }
     }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 
@@ -5,14 +6,14 @@ namespace Blockhead.Models.Blocks.Rendering;
 
 /// <summary>
 /// A region cut into bricks of sixteen nearby voxels, one voxel a lane. The cuts are a k-d tree in world space,
-/// so they do not depend on the order in which the scan was stored, and the tree finds the bricks near a solid.
+/// so they do not depend on the order in which the scan was stored.
 /// </summary>
 internal sealed class Bricks
 {
     // Spare lanes of the last brick lie where no block reaches.
     private const float FarAway = 1e6f;
 
-    private readonly List<Node> nodes = [];
+    private readonly BoxTree tree;
     private readonly int[] rows;
 
     public Bricks(Region region)
@@ -29,8 +30,11 @@ internal sealed class Bricks
 
         Mat3 edges = region.Grid.VoxelToRas;
         VoxelSide = Math.Cbrt(region.Grid.VoxelVolume);
+        Vec3 voxelHalf = 0.5 * (edges.Column(0).Abs() + edges.Column(1).Abs() + edges.Column(2).Abs());
+        Reach = 0.5 * (high - low) + voxelHalf;
         rows = [.. Enumerable.Range(0, region.Count)];
-        Cut(centers, 0, region.Count, 0.5 * (edges.Column(0).Abs() + edges.Column(1).Abs() + edges.Column(2).Abs()), new long[region.Count]);
+        Cut(centers, 0, region.Count, new long[region.Count]);
+        tree = new([.. rows.Chunk(Wide.Count).Select(brick => Extent(brick.Select(row => centers[row]))).Select(box => (box.Low - voxelHalf, box.High + voxelHalf))]);
 
         Positions = new WideVec3[Count];
         for (int slot = 0; slot < Count * Wide.Count; slot++)
@@ -54,7 +58,7 @@ internal sealed class Bricks
     public double VoxelSide { get; }
 
     /// <summary>Half the sides of the box around the region, mm.</summary>
-    public Vec3 Reach => nodes[0].Half;
+    public Vec3 Reach { get; }
 
     /// <summary>The rows of the region that a brick's lanes hold.</summary>
     public ReadOnlySpan<int> Rows(int brick) => rows.AsSpan(brick * Wide.Count, Math.Min(Wide.Count, rows.Length - brick * Wide.Count));
@@ -63,31 +67,13 @@ internal sealed class Bricks
     public void Near(Solid solid, List<int> found)
     {
         found.Clear();
-        for (int at = 0, brick = 0; at < nodes.Count;)
-        {
-            Node node = nodes[at];
-            bool touches = solid.MayTouch(node.Center, node.Half);
-            if (touches && node.Bricks > 1)
-            {
-                at++;
-                continue;
-            }
-
-            if (touches)
-            {
-                found.Add(brick);
-            }
-
-            // A subtree with n leaves has 2n - 1 nodes.
-            at += 2 * node.Bricks - 1;
-            brick += node.Bricks;
-        }
+        tree.Search(solid.Bounds, found);
     }
 
     /// <summary>Lays values out as [brick][column], taking the given columns in order.</summary>
-    public Lanes[] Pack(RegionValues values, int[] columns, double scale)
+    public AlignedLanes Pack(RegionValues values, int[] columns, double scale)
     {
-        var packed = new Lanes[Count * columns.Length];
+        var packed = new AlignedLanes(Count * columns.Length);
         for (int slot = 0; slot < rows.Length; slot++)
         {
             Span<float> row = values[rows[slot]];
@@ -100,7 +86,7 @@ internal sealed class Bricks
         return packed;
     }
 
-    public RegionValues Unpack(Lanes[] packed, int[] columns, double scale)
+    public RegionValues Unpack(AlignedLanes packed, int[] columns, double scale)
     {
         var values = new RegionValues(Region, columns.Length);
         for (int slot = 0; slot < rows.Length; slot++)
@@ -126,12 +112,11 @@ internal sealed class Bricks
         return (low, high);
     }
 
-    private void Cut(Vec3[] centers, int start, int count, Vec3 voxelHalf, long[] keys)
+    private void Cut(Vec3[] centers, int start, int count, long[] keys)
     {
         (Vec3 low, Vec3 high) = Extent(new ArraySegment<int>(rows, start, count).Select(row => centers[row]));
         int bricks = (count + Wide.Count - 1) / Wide.Count;
         Vec3 half = 0.5 * (high - low);
-        nodes.Add(new(0.5 * (low + high), half + voxelHalf, bricks));
 
         // The slack and the rounding keep a header's last digits from deciding ties.
         int axis = half.X >= 0.999 * Math.Max(half.Y, half.Z) ? 0 : half.Y >= 0.999 * half.Z ? 1 : 2;
@@ -144,11 +129,10 @@ internal sealed class Bricks
         Array.Sort(keys, rows, start, count);
         if (bricks > 1)
         {
-            int first = bricks / 2 * Wide.Count;
-            Cut(centers, start, first, voxelHalf, keys);
-            Cut(centers, start + first, count - first, voxelHalf, keys);
+            // Cutting between the tree's groups keeps each group compact.
+            int group = 1 << (BitOperations.Log2((uint)bricks - 1) / 4 * 4), first = (bricks + group - 1) / group / 2 * group * Wide.Count;
+            Cut(centers, start, first, keys);
+            Cut(centers, start + first, count - first, keys);
         }
     }
-
-    private readonly record struct Node(Vec3 Center, Vec3 Half, int Bricks);
 }

@@ -1,3 +1,5 @@
+using Blockhead.Compute;
+
 namespace Blockhead.Models.Blocks.Rendering;
 
 /// <summary>How a solid covers one brick.</summary>
@@ -7,5 +9,5 @@ internal sealed class Coverage
     public Lanes Overlap { get; set; }
 
     /// <summary>The derivative of the overlap by each geometric <see cref="Parameter"/>.</summary>
-    public Lanes[] Slopes { get; } = new Lanes[Parameter.GeometryCount];
+    public AlignedLanes Slopes { get; } = new(Parameter.GeometryCount);
 }

@@ -23,10 +23,10 @@ internal sealed class ExactCuboid : Solid
             return false;
         }
 
-        Lanes[] slopes = coverage.Slopes;
+        Span<Lanes> slopes = coverage.Slopes.Span;
         if (withSlopes)
         {
-            Array.Clear(slopes);
+            slopes.Clear();
         }
 
         for (ulong cut = touched & Vector512.Equals(overlap, Lanes.Zero).ExtractMostSignificantBits(); cut != 0; cut &= cut - 1)

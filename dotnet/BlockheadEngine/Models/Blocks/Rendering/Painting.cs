@@ -1,9 +1,11 @@
+using Blockhead.Compute;
+
 namespace Blockhead.Models.Blocks.Rendering;
 
 /// <summary>Many blocks drawn on a region's bricks.</summary>
 /// <param name="Sum">Σ overlap·signal, as [brick][column].</param>
 /// <param name="Fill">Σ overlap, by brick.</param>
-internal sealed record Painting(Lanes[] Sum, Lanes[] Fill)
+internal sealed record Painting(AlignedLanes Sum, Lanes[] Fill)
 {
     public static Painting Of(IEnumerable<Solid> solids, Bricks bricks, int columns, Func<BlockSignal> newSignal, ParallelOptions parallel)
     {
@@ -15,7 +17,7 @@ internal sealed record Painting(Lanes[] Sum, Lanes[] Fill)
             found.ForEach(brick => (near[brick] ??= []).Add(solid));
         }
 
-        var painting = new Painting(new Lanes[bricks.Count * columns], new Lanes[bricks.Count]);
+        var painting = new Painting(new(bricks.Count * columns), new Lanes[bricks.Count]);
         Parallel.For(0, bricks.Count, parallel, () => (Signal: newSignal(), Coverage: new Coverage()), (brick, _, buffers) =>
         {
             foreach (Solid solid in near[brick] ?? [])
@@ -23,7 +25,7 @@ internal sealed record Painting(Lanes[] Sum, Lanes[] Fill)
                 if (solid.Cover(bricks.Positions[brick], buffers.Coverage, withSlopes: false))
                 {
                     buffers.Signal.Set(solid.Block.Tissue, new(solid.Block.Fibre));
-                    buffers.Signal.AddTo(painting.Sum.AsSpan(brick * columns, columns), buffers.Coverage.Overlap);
+                    buffers.Signal.AddTo(painting.Sum.Row(brick, columns), buffers.Coverage.Overlap);
                     painting.Fill[brick] += buffers.Coverage.Overlap;
                 }
             }

@@ -8,23 +8,23 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// <summary>A block's geometry, made ready to cover the bricks of one region.</summary>
 internal abstract class Solid
 {
-    private readonly Vec3 center, reach;
-    private readonly Mat3 axes, absoluteAxes;
     private readonly Vector3 axisX, axisY, axisZ, offset;
 
     protected Solid(Block block, Bricks bricks)
     {
         Block = block;
-        center = block.Center - bricks.OriginRas;
-        axes = block.Axes;
-        absoluteAxes = new(axes.Row0.Abs(), axes.Row1.Abs(), axes.Row2.Abs());
+        Vec3 center = block.Center - bricks.OriginRas;
+        Mat3 axes = block.Axes;
         Half = 0.5 * block.Size;
-        reach = Half.X * absoluteAxes.Row0 + Half.Y * absoluteAxes.Row1 + Half.Z * absoluteAxes.Row2;
+        Bounds = new(center, axes, Half);
         VoxelEdges = axes * bricks.Region.Grid.VoxelToRas;
         (axisX, axisY, axisZ, offset) = (axes.Row0.ToSingle(), axes.Row1.ToSingle(), axes.Row2.ToSingle(), (axes * center).ToSingle());
     }
 
     public Block Block { get; }
+
+    /// <summary>Measured from the bricks' origin.</summary>
+    public OrientedBox Bounds { get; }
 
     protected Vec3 Half { get; }
 
@@ -34,19 +34,10 @@ internal abstract class Solid
     /// <param name="exact">False trades exactness at the block's edges for several times the speed.</param>
     public static Solid Of(Block block, Bricks bricks, bool exact) => exact ? new ExactCuboid(block, bricks) : new SlabCuboid(block, bricks);
 
-    /// <summary>False only if the solid misses this RAS-aligned box, whose centre is measured from the bricks' origin.</summary>
-    public bool MayTouch(Vec3 boxCenter, Vec3 boxHalf)
-    {
-        Vec3 gap = boxCenter - center;
-        return Within(gap, reach + boxHalf) && Within(axes * gap, Half + absoluteAxes * boxHalf);
-    }
-
     /// <summary>Fills in the coverage of the voxels at these positions. False if it is zero for all of them.</summary>
     public abstract bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected WideVec3 ToBlockFrame(in WideVec3 positions) =>
         new(positions.Dot(axisX) - offset.X, positions.Dot(axisY) - offset.Y, positions.Dot(axisZ) - offset.Z);
-
-    private static bool Within(Vec3 gap, Vec3 limit) => Math.Abs(gap.X) < limit.X && Math.Abs(gap.Y) < limit.Y && Math.Abs(gap.Z) < limit.Z;
 }

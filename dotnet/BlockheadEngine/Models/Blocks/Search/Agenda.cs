@@ -9,8 +9,11 @@ namespace Blockhead.Models.Blocks.Search;
 internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
 {
     // The 95th percentile of a seed's score under noise.
-    private static readonly double FaintestSeed = Knob.Get("FAINT", 11), Restir = Knob.Get("RESTIR", 2), SeedsPerBrick = Knob.Get("SPB", 3);
-    private static readonly int Skip = (int)Knob.Get("SKIP", 0);
+    private const double FaintestSeed = 11;
+    private const int SeedsPerBrick = 3;
+
+    // How much change nearby, in prices of a block, makes a failed move worth another try.
+    private const double Restir = 2;
 
     private readonly Random random = new(seed);
     private readonly Attempt[] sown = new Attempt[assembly.Canvas.Bricks.Count];
@@ -24,7 +27,7 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
         BestOffer = 0;
         for (int brick = 0; brick < sown.Length; brick++)
         {
-            if (assembly.Stir[brick] - sown[brick].Stir > Restir * prices.Block || sown[brick].BreakEven > prices.Block)
+            if (assembly.Stir[brick] - sown[brick].Stir > Restir * prices.PerBlock || sown[brick].BreakEven > prices.PerBlock)
             {
                 (sown[brick], triedLanes[brick]) = (new(assembly.Stir[brick], 0, 0), 0);
             }
@@ -42,7 +45,7 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
                 triedLanes[seed.Brick] |= 1 << seed.Lane;
                 sown[seed.Brick] = sown[seed.Brick] with { BreakEven = Math.Max(sown[seed.Brick].BreakEven, breakEven) };
                 BestOffer = Math.Max(BestOffer, breakEven);
-            }, "Add"));
+            }));
     }
 
     /// <summary>The given moves on every block that is due for them, in a random order.</summary>
@@ -69,11 +72,11 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
         int variants = move switch
         {
             Move.Adjust or Move.Delete => 1,
-            Move.Regrow when Moves.IsSmall(assembly) => 4,
-            _ => Moves.IsSmall(assembly) ? 2 : 1,
+            Move.Regrow when assembly.IsSmall => 4,
+            _ => assembly.IsSmall ? 2 : 1,
         };
-        return (Skip >> (int)move & 1) == 0 && !member.IsDeleted
-            && (last.Count < variants || last.BreakEven > prices.Block || stirred > (move == Move.Adjust ? 4 * prices.Tolerance : Restir * prices.Block));
+        return !member.IsDeleted
+            && (last.Count < variants || last.BreakEven > prices.PerBlock || stirred > (move == Move.Adjust ? 4 * prices.Tolerance : Restir * prices.PerBlock));
     }
 
     private Trial Revision(Member member, Move move, Prices prices)
@@ -86,6 +89,6 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
             {
                 member.Attempts[(int)move] = new(member.Stir, breakEven, attempt + 1);
                 BestOffer = Math.Max(BestOffer, breakEven);
-            }, move.ToString());
+            });
     }
 }

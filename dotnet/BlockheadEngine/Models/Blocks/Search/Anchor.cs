@@ -12,7 +12,8 @@ namespace Blockhead.Models.Blocks.Search;
 /// <param name="Precision">Of each mean's logarithm.</param>
 internal sealed record Anchor(double[] Means, double Precision)
 {
-    private static readonly double PrecisionPerVoxel = Knob.Get("ANCHOR", 20);
+    // As if each voxel measured the mean to 20%: loose enough to forgive partial volume.
+    private const double PrecisionPerVoxel = 25;
 
     /// <summary>Weights each voxel by how nearly the block, which is not on the sketch, would have it to itself.</summary>
     public static Anchor Of(Block block, Sketch sketch, Coverage coverage, List<int> near)

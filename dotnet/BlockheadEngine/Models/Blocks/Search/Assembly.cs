@@ -1,13 +1,5 @@
 namespace Blockhead.Models.Blocks.Search;
 
-/// <summary>One block's part in a move: added (no member), deleted (no new block) or changed.</summary>
-internal readonly record struct Edit(Member? Member, Block? Old, Block? New)
-{
-    public int ExtraParameters => (New?.ParameterCount ?? 0) - (Old?.ParameterCount ?? 0);
-
-    public int ExtraBlocks => (New is null ? 0 : 1) - (Old is null ? 0 : 1);
-}
-
 /// <summary>The current model: its blocks, which bricks they cover, and their image on the canvas.</summary>
 internal sealed class Assembly(Canvas canvas)
 {
@@ -25,6 +17,11 @@ internal sealed class Assembly(Canvas canvas)
     public double[] Stir { get; } = new double[canvas.Bricks.Count];
 
     public long ParameterCount => canvas.BackgroundParameters + members.Sum(member => member.Block.ParameterCount);
+
+    public double Aicc => Comparison.Aicc.Of(ParameterCount, canvas.SampleCount, canvas.Deviance / 2);
+
+    /// <summary>With few blocks every one of them is read as a finding, and there is time to refit all that a move disturbs.</summary>
+    public bool IsSmall => members.Count <= 12;
 
     public Block[] Blocks() => [.. members.Select(member => member.Block)];
 
@@ -88,6 +85,9 @@ internal sealed class Assembly(Canvas canvas)
         return improvement;
     }
 
+    /// <summary>Makes the edits whatever they cost.</summary>
+    public void Force(IReadOnlyList<Edit> edits) => TryCommit(edits, double.NegativeInfinity);
+
     /// <summary>Renews the Rician targets wherever the model has changed.</summary>
     public void RefreshChanged(ParallelOptions parallel)
     {
@@ -96,10 +96,16 @@ internal sealed class Assembly(Canvas canvas)
         Parallel.For(0, bricks.Length, parallel, index => canvas.Refresh(bricks[index]));
     }
 
-    public void RefreshAll(ParallelOptions parallel)
+    public void RefreshAll(ParallelOptions parallel, int steps = 1)
     {
         stale.Clear();
-        Parallel.For(0, canvas.Bricks.Count, parallel, canvas.Refresh);
+        Parallel.For(0, canvas.Bricks.Count, parallel, brick =>
+        {
+            for (int step = 0; step < steps; step++)
+            {
+                canvas.Refresh(brick);
+            }
+        });
     }
 
     private void Apply(Edit edit, List<int>? covered)

@@ -13,7 +13,7 @@ internal sealed class BlockSteps
 
     public BlockSteps(double voxelSide)
     {
-        SmallestSide = Knob.Get("MINSIDE", 0.5) * voxelSide;
+        SmallestSide = voxelSide / 2;
         longest.AsSpan(Parameter.Shift, 3).Fill(1.5 * voxelSide);
         longest.AsSpan(Parameter.Turn, 3).Fill(0.4);
         longest.AsSpan(Parameter.Size, 3).Fill(3 * voxelSide);

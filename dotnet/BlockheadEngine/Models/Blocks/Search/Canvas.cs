@@ -12,7 +12,8 @@ namespace Blockhead.Models.Blocks.Search;
 /// </summary>
 internal sealed class Canvas
 {
-    private readonly Lanes[] observed, targets, shellMeans, signalFloors, gains;
+    private readonly AlignedLanes observed, targets, shellMeans;
+    private readonly Lanes[] signalFloors, gains;
     private readonly double[] losses, deviances;
     private readonly double constantDeviance;
     private Painting painting;
@@ -21,9 +22,9 @@ internal sealed class Canvas
     {
         (Bricks, Scheme, Sigma, InTissue) = (bricks, new(problem.Gradients), problem.Sigma, inTissue);
         observed = bricks.Pack(problem.Observed, Scheme.Volumes, 1 / Sigma);
-        targets = new Lanes[observed.Length];
-        painting = new(new Lanes[observed.Length], new Lanes[bricks.Count]);
-        shellMeans = new Lanes[bricks.Count * Shells];
+        targets = new(observed.Length);
+        painting = new(new(observed.Length), new Lanes[bricks.Count]);
+        shellMeans = new(bricks.Count * Shells);
         signalFloors = new Lanes[shellMeans.Length];
         gains = [.. Enumerable.Repeat(Lanes.One, bricks.Count)];
         (losses, deviances) = (new double[bricks.Count], new double[bricks.Count]);
@@ -54,9 +55,9 @@ internal sealed class Canvas
 
     private int Shells => Scheme.Shells.Length;
 
-    public ReadOnlySpan<Lanes> Targets(int brick) => targets.AsSpan(brick * Scheme.Count, Scheme.Count);
+    public ReadOnlySpan<Lanes> Targets(int brick) => targets.Row(brick, Scheme.Count);
 
-    public ReadOnlySpan<Lanes> Sum(int brick) => painting.Sum.AsSpan(brick * Scheme.Count, Scheme.Count);
+    public ReadOnlySpan<Lanes> Sum(int brick) => painting.Sum.Row(brick, Scheme.Count);
 
     public Lanes Fill(int brick) => painting.Fill[brick];
 
@@ -92,7 +93,7 @@ internal sealed class Canvas
     /// <summary>Replaces a brick's image. Returns the squared size of the change in the prediction.</summary>
     public double Replace(int brick, ReadOnlySpan<Lanes> sum, Lanes fill)
     {
-        Span<Lanes> old = painting.Sum.AsSpan(brick * Scheme.Count, Scheme.Count);
+        Span<Lanes> old = painting.Sum.Row(brick, Scheme.Count);
         Lanes oldWeight = Weight(brick, Fill(brick)), weight = Weight(brick, fill), stir = Lanes.Zero;
         for (int j = 0; j < old.Length; j++)
         {
@@ -126,8 +127,8 @@ internal sealed class Canvas
     /// <summary>One step of EM: new targets from the current prediction, and the background that fits them.</summary>
     public void Refresh(int brick)
     {
-        ReadOnlySpan<Lanes> y = observed.AsSpan(brick * Scheme.Count, Scheme.Count), sum = Sum(brick);
-        Span<Lanes> target = targets.AsSpan(brick * Scheme.Count, Scheme.Count);
+        ReadOnlySpan<Lanes> y = observed.Row(brick, Scheme.Count), sum = Sum(brick);
+        Span<Lanes> target = targets.Row(brick, Scheme.Count);
         Lanes weight = Weight(brick, Fill(brick)), deviance = Lanes.Zero;
         for (int shell = 0; shell < Shells; shell++)
         {
@@ -171,7 +172,7 @@ internal sealed class Canvas
     /// <summary>Estimates each shell's signal from E[y²] = ν² + 2, whose variance is 4 + 4ν². Returns Σ ln y.</summary>
     private double Survey(int brick)
     {
-        ReadOnlySpan<Lanes> y = observed.AsSpan(brick * Scheme.Count, Scheme.Count);
+        ReadOnlySpan<Lanes> y = observed.Row(brick, Scheme.Count);
         Lanes logs = Lanes.Zero;
         for (int shell = 0; shell < Shells; shell++)
         {

@@ -34,13 +34,13 @@ internal sealed class Draft
 
     public void Delete(Member member)
     {
-        edits.Add(new(member, member.Block, null));
+        edits.Add(Edit.Deleting(member));
         Sketch.Erase(member.Block);
     }
 
     public void Add(Block block)
     {
-        edits.Add(new(null, null, block));
+        edits.Add(Edit.Adding(block));
         Sketch.Draw(block);
     }
 
@@ -77,7 +77,7 @@ internal sealed class Draft
                 {
                     Sketch.Erase(block);
                     block = Refine(block, freedom, iterations);
-                    bool kept = freedom != Freedom.All || cycle == 0 || Refiner.Worth > Prices.Block;
+                    bool kept = freedom != Freedom.All || cycle == 0 || Refiner.Worth > Prices.PerBlock;
                     edits[index] = edits[index] with { New = kept ? block : null };
                     if (kept)
                     {

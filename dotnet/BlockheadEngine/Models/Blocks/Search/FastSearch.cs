@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Blockhead.Comparison;
 
 namespace Blockhead.Models.Blocks.Search;
 
@@ -9,180 +8,178 @@ namespace Blockhead.Models.Blocks.Search;
 /// </summary>
 internal sealed class FastSearch
 {
-    private static readonly double Cooling = Knob.Get("COOL", 0.6), Quiet = Knob.Get("QUIET", 0.02), Verbose = Knob.Get("VERBOSE", 0);
+    private const double Cooling = 0.6;
+
+    // A round is quiet when its profit, for each block, is below this share of the price.
+    private const double Quiet = 0.04;
+    private const int MostRoundsAtFinalPrice = 30;
+
     private static readonly Move[] Restructuring = [.. Moves.All.Where(move => move != Move.Adjust)];
 
-    private readonly Canvas canvas;
     private readonly Assembly assembly;
     private readonly Workshop workshop;
     private readonly Agenda agenda;
     private readonly FitControl control;
-    private readonly Stopwatch sinceReport = Stopwatch.StartNew(), clock = Stopwatch.StartNew();
-    private string stage = "Growing blocks";
-    private double price = double.NaN;
+    private readonly int maxBlocks;
+    private readonly Stopwatch sinceReport = Stopwatch.StartNew();
+    private (double Aicc, Block[] Blocks, Gain Gain)? best;
+    private string stage = "growing";
+    private double? price;
 
-    public FastSearch(Canvas canvas, IReadOnlyList<Block> initial, FitControl control)
+    public FastSearch(Canvas canvas, IReadOnlyList<Block> initial, int maxBlocks, FitControl control)
     {
-        (this.canvas, this.control) = (canvas, control);
+        (Canvas, this.maxBlocks, this.control) = (canvas, maxBlocks, control);
         assembly = new(canvas);
         workshop = new(assembly, control) { Changed = () => Report(force: false) };
         agenda = new(assembly, workshop, control.Seed);
-        assembly.RefreshAll(control.Parallel);
-        foreach (Block block in initial)
-        {
-            assembly.TryCommit([new(null, null, block)], double.NegativeInfinity);
-        }
-
-        for (int step = 0; step < 3; step++)
-        {
-            assembly.RefreshAll(control.Parallel);
-        }
+        StartFrom(initial, canvas.Gain);
+        RememberIfBest();
     }
 
-    public Canvas Canvas => canvas;
+    public Canvas Canvas { get; }
 
     public int BlockCount => assembly.Members.Count;
 
-    public double Score => assembly.ParameterCount + 1 < canvas.SampleCount ? Aicc.Of(assembly.ParameterCount, canvas.SampleCount, canvas.Deviance / 2) : double.PositiveInfinity;
-
-    private double LowestPrice => Prices.Lowest(assembly.ParameterCount, canvas.SampleCount);
+    private double LowestPrice => Prices.Lowest(assembly.ParameterCount, Canvas.SampleCount);
 
     private bool Stopped => control.Stop.IsCancellationRequested;
 
-    /// <summary>Searches until nothing pays any more, or until <paramref name="enough"/> says so after a round.</summary>
-    /// <returns>False if it was cut short.</returns>
-    public bool Run(int maxBlocks, Func<bool>? enough = null)
+    public Block[] Blocks() => assembly.Blocks();
+
+    /// <summary>Searches, whatever the budget, until nothing pays or there are this many blocks. True in the first case.</summary>
+    public bool Pilot(int blocks) => Anneal(int.MaxValue, blocks);
+
+    public void Run() => Anneal(maxBlocks, int.MaxValue);
+
+    /// <summary>Takes the best model within the budget, refines it with exact overlap, and returns its blocks, most important first.</summary>
+    public IReadOnlyList<Block> Finish()
     {
-        // Some room above the budget lets a better block come in before a worse one goes.
-        workshop.Capacity = (int)Math.Min(int.MaxValue, 1.1 * maxBlocks + 1);
-        if (double.IsNaN(price))
+        stage = "polishing";
+        Trim();
+        if (best is { } earlier && earlier.Aicc < assembly.Aicc - LowestPrice)
         {
-            price = OpeningPrice();
+            StartFrom(earlier.Blocks, earlier.Gain);
         }
 
-        for (int quiet = 0, settled = 0; !Stopped && enough?.Invoke() != true;)
-        {
-            double profit = Round(Prices.At(price));
-            bool full = BlockCount >= maxBlocks, cheapest = price <= 1.02 * LowestPrice;
-            quiet = (cheapest || full) && profit <= Quiet * price * Math.Max(BlockCount, 10) ? quiet + 1 : 0;
-            settled += cheapest || full ? 1 : 0;
-            if (Verbose > 0)
-            {
-                Console.Error.WriteLine($"{clock.Elapsed.TotalSeconds:F2} price {price:F0} blocks {BlockCount} profit {profit:F0} aicc {Score:F0} evals {Linearizer.Evaluations} bricks {Linearizer.BrickCount}");
-            }
+        Canvas.Repaint(Blocks(), exact: true, control.Parallel);
+        assembly.RefreshAll(control.Parallel);
+        Polish();
+        assembly.RefreshAll(control.Parallel, steps: 4);
+        double charge = Prices.AiccPerParameter(assembly.ParameterCount, Canvas.SampleCount);
+        return [.. Blocks().Zip(Worths(), (block, worth) => block with { Importance = worth - charge * block.ParameterCount }).OrderByDescending(block => block.Importance)];
+    }
 
-            if (quiet >= (Moves.IsSmall(assembly) ? 4 : 1) || settled >= Knob.Get("SETTLED", 30))
+    private void StartFrom(IReadOnlyList<Block> blocks, Gain gain)
+    {
+        Canvas.SetGain(gain);
+        assembly.Force([.. assembly.Members.Select(Edit.Deleting), .. blocks.Select(Edit.Adding)]);
+        assembly.RefreshAll(control.Parallel, steps: 4);
+    }
+
+    private bool Anneal(int budget, int pauseAt)
+    {
+        // Some room above the budget lets a better block come in before a worse one goes.
+        workshop.Capacity = (int)Math.Min(int.MaxValue, 1.1 * budget + 1);
+        price ??= OpeningPrice();
+        for (int quiet = 0, settled = 0; !Stopped && BlockCount < pauseAt;)
+        {
+            double now = price.Value;
+            bool cheapest = now <= 1.02 * LowestPrice;
+            double profit = Round(Prices.At(now), seeds: cheapest ? int.MaxValue : 4 + BlockCount);
+            bool final = cheapest || BlockCount >= budget;
+            quiet = final && profit <= Quiet * now * Math.Max(BlockCount, 5) ? quiet + 1 : 0;
+            if (quiet >= (assembly.IsSmall ? 4 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
             {
                 return true;
             }
 
-            double next = BlockCount > maxBlocks ? price * 1.12 : full ? price : BlockCount > 0.8 * maxBlocks ? price * 0.9 : Math.Min(Cooling * price, agenda.BestOffer * 0.9);
-            price = Math.Max(LowestPrice, Math.Max(next, price / 30));
+            price = Math.Max(LowestPrice, NextPrice(now, budget));
         }
 
         return false;
     }
 
-    /// <summary>Brings the model within its budget, refines it with exact overlap, and returns its blocks, most important first.</summary>
-    public IReadOnlyList<Block> Finish(int maxBlocks)
+    /// <summary>Falls quickly where nothing was on offer, and steers the number of blocks to the budget.</summary>
+    private double NextPrice(double now, int budget) =>
+        BlockCount > budget ? 1.12 * now
+        : BlockCount == budget ? now
+        : BlockCount > 0.8 * budget ? 0.9 * now
+        : Math.Clamp(0.9 * agenda.BestOffer, now / 30, Cooling * now);
+
+    /// <summary>Just below what the given blocks, or else the first seeds, are worth.</summary>
+    private double OpeningPrice()
     {
-        stage = "Polishing";
-        Trim(maxBlocks);
-        canvas.Repaint(assembly.Blocks(), exact: true, control.Parallel);
-        assembly.RefreshAll(control.Parallel);
-        if (Verbose > 0)
+        Prices lowest = Prices.At(LowestPrice);
+        if (BlockCount > 0)
         {
-            Console.Error.WriteLine($"{clock.Elapsed.TotalSeconds:F2} exact blocks {BlockCount} aicc {Score:F0}");
+            return Math.Max(lowest.PerBlock, Worths().Min() / 2);
         }
 
-        agenda.Forget();
-        bool small = Moves.IsSmall(assembly);
-        var prices = new Prices(LowestPrice, small ? 0.02 : 0.5);
-        for (int round = 0; round < (small ? 30 : Knob.Get("POLISH", 2)) && !Stopped; round++)
+        Trial[] seeds = [.. agenda.Additions(lowest, 2)];
+        double[] worths = workshop.Map(seeds.Length, lowest, (index, draft) =>
         {
-            double profit = workshop.Run(agenda.Revisions(prices, Move.Adjust), prices);
-            if (small && (profit < prices.Block || round % 4 == 3))
+            seeds[index].Run(draft);
+            return draft.Sketch.Improvement();
+        });
+        return Math.Max(lowest.PerBlock, worths.DefaultIfEmpty().Max() / 4);
+    }
+
+    private double Round(Prices prices, int seeds)
+    {
+        double profit = workshop.Run(agenda.Additions(prices, seeds), prices);
+        profit += Revise(prices, Move.Adjust);
+        profit += Revise(prices, Restructuring);
+        profit += Revise(prices, Move.Adjust);
+        RefitGain();
+        RememberIfBest();
+        Report(force: true);
+        return profit;
+    }
+
+    private double Revise(Prices prices, params Move[] moves) => workshop.Run(agenda.Revisions(prices, moves), prices);
+
+    /// <summary>Blocks that only made up for the approximate overlap lose their worth here, and go.</summary>
+    private void Polish()
+    {
+        agenda.Forget();
+        bool small = assembly.IsSmall;
+        var prices = new Prices(LowestPrice, Tolerance: small ? 0.02 : 0.5);
+        for (int round = 0; round < (small ? 30 : 2) && !Stopped; round++)
+        {
+            double profit = Revise(prices, Move.Adjust);
+            if (small && (profit < prices.PerBlock || round % 4 == 3))
             {
-                profit += workshop.Run(agenda.Revisions(prices, Move.Delete, Move.Merge), prices with { Tolerance = 0.5 });
+                profit += Revise(Prices.At(prices.PerBlock), Move.Delete, Move.Merge);
             }
 
             RefitGain();
-            if (Verbose > 0)
-            {
-                Console.Error.WriteLine($"{clock.Elapsed.TotalSeconds:F2} polish blocks {BlockCount} profit {profit:F1} aicc {Score:F0}");
-            }
-
+            Report(force: true);
             if (profit == 0)
             {
                 break;
             }
         }
-
-        for (int step = 0; step < 4; step++)
-        {
-            assembly.RefreshAll(control.Parallel);
-        }
-
-        if (Verbose > 0)
-        {
-            foreach (var (name, s) in Workshop.Stats)
-            {
-                Console.Error.WriteLine($"{name,10} tried {s.Tried,7} accepted {s.Accepted,6} profit {s.Profit,10:F0} seconds {s.Seconds:F2}");
-            }
-        }
-
-        double charge = 2 / Math.Pow(1 - (double)assembly.ParameterCount / canvas.SampleCount, 2);
-        return [.. assembly.Blocks().Zip(Worths(), (block, worth) => block with { Importance = worth - charge * block.ParameterCount }).OrderByDescending(block => block.Importance)];
-    }
-
-    private double OpeningPrice()
-    {
-        if (BlockCount > 0)
-        {
-            return Math.Max(LowestPrice, Worths().Order().ElementAt(BlockCount / 4) / 2);
-        }
-
-        Trial[] seeds = [.. agenda.Additions(Prices.At(LowestPrice), 2)];
-        double[] worths = workshop.Map(seeds.Length, Prices.At(LowestPrice), (index, draft) =>
-        {
-            seeds[index].Run(draft);
-            return draft.Sketch.Improvement();
-        });
-        return Math.Max(LowestPrice, worths.DefaultIfEmpty().Max() / 4);
-    }
-
-    private double Round(Prices prices)
-    {
-        int seeds = price <= 1.02 * LowestPrice ? int.MaxValue : 4 + BlockCount;
-        double profit = workshop.Run(agenda.Additions(prices, seeds), prices);
-        profit += workshop.Run(agenda.Revisions(prices, Move.Adjust), prices);
-        profit += workshop.Run(agenda.Revisions(prices, Restructuring), prices);
-        profit += workshop.Run(agenda.Revisions(prices, Move.Adjust), prices);
-        RefitGain();
-        Report(force: true);
-        return profit;
     }
 
     private void RefitGain()
     {
-        if (canvas.InTissue)
+        if (Canvas.InTissue)
         {
-            canvas.SetGain(GainFit.Improve(canvas));
+            Canvas.SetGain(GainFit.Improve(Canvas));
         }
 
         assembly.RefreshAll(control.Parallel);
     }
 
     /// <summary>Deletes the least useful blocks a few at a time, and lets the rest close the gaps.</summary>
-    private void Trim(int maxBlocks)
+    private void Trim()
     {
         workshop.Capacity = maxBlocks;
-        Prices prices = Prices.At(LowestPrice);
         while (BlockCount > maxBlocks)
         {
-            Member[] weakest = [.. assembly.Members.Zip(Worths()).OrderBy(pair => pair.Second).Take((BlockCount - maxBlocks + 2) / 3).Select(pair => pair.First)];
-            assembly.TryCommit([.. weakest.Select(member => new Edit(member, member.Block, null))], double.NegativeInfinity);
-            workshop.Run(agenda.Revisions(prices, Move.Adjust), prices);
+            assembly.Force([.. assembly.Members.Zip(Worths()).OrderBy(pair => pair.Second).Take((BlockCount - maxBlocks + 2) / 3).Select(pair => Edit.Deleting(pair.First))]);
+            assembly.RefreshChanged(control.Parallel);
+            Revise(Prices.At(LowestPrice), Move.Adjust);
         }
     }
 
@@ -193,11 +190,19 @@ internal sealed class FastSearch
         return -draft.Sketch.Improvement();
     });
 
+    private void RememberIfBest()
+    {
+        if (BlockCount <= maxBlocks && !(assembly.Aicc >= best?.Aicc))
+        {
+            best = (assembly.Aicc, Blocks(), Canvas.Gain);
+        }
+    }
+
     private void Report(bool force)
     {
         if (control.Progress is { } report && (force || sinceReport.ElapsedMilliseconds > 100))
         {
-            report(new(stage, Score, assembly.Blocks()));
+            report(new(stage, assembly.Aicc, Blocks()));
             sinceReport.Restart();
         }
     }

@@ -21,9 +21,7 @@ internal sealed class Linearizer(Sketch sketch)
     private readonly SignalMoments moments = new(sketch.Canvas.Scheme, sketch.Canvas.InTissue);
     private readonly Coverage coverage = new();
     private readonly List<int> near = [];
-    private readonly Lanes[] curvature = new Lanes[G * (G + 1) / 2], descent = new Lanes[Parameter.Count], alongSignal = new Lanes[G];
-
-    public static long Evaluations, BrickCount;
+    private readonly AlignedLanes curvature = new(G * (G + 1) / 2), descent = new(Parameter.Count), alongSignal = new(G);
 
     /// <param name="anchor">In tissue, the mean signal that the block is held to.</param>
     public void Linearize(Block block, Anchor? anchor, NormalEquations equations)
@@ -33,10 +31,9 @@ internal sealed class Linearizer(Sketch sketch)
         signal.Set(block.Tissue, new(block.Fibre));
         moments.Measure(signal);
         equations.Clear();
-        Array.Clear(curvature);
-        Array.Clear(descent);
-        Array.Clear(alongSignal);
-        Evaluations++;
+        curvature.Span.Clear();
+        descent.Span.Clear();
+        alongSignal.Span.Clear();
 
         Lanes covered = Lanes.Zero, squaredShares = Lanes.Zero;
         WideVec3 pull = default;
@@ -47,7 +44,6 @@ internal sealed class Linearizer(Sketch sketch)
                 continue;
             }
 
-            BrickCount++;
             Lanes overlap = coverage.Overlap, weight = canvas.Weight(brick, sketch.Fill(brick) + overlap), share = weight * overlap;
             Project(brick, overlap, weight, out Projections on);
             equations.Cost += (double)Sum(on.Loss) - Sum(on.LossWithout);
@@ -70,7 +66,7 @@ internal sealed class Linearizer(Sketch sketch)
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Project(int brick, Lanes overlap, Lanes weight, out Projections on)
     {
-        ReadOnlySpan<Lanes> targets = canvas.Targets(brick), others = sketch.Sum(brick), values = signal.Values, cosines = signal.Cosines;
+        ReadOnlySpan<Lanes> targets = canvas.Targets(brick), others = sketch.Sum(brick), values = signal.Values.Span, cosines = signal.Cosines.Span;
         ReadOnlySpan<float> b = scheme.B;
         ReadOnlySpan<Vector3> directions = scheme.Directions;
         Lanes fill = sketch.Fill(brick) + overlap, minusWeight = -weight, minusWeightWithout = -canvas.Weight(brick, sketch.Fill(brick));
@@ -111,15 +107,15 @@ internal sealed class Linearizer(Sketch sketch)
 
     private void AddGeometry(Lanes descentByOverlap, Lanes curvatureByOverlap, Lanes alongByOverlap)
     {
-        Lanes[] slopes = coverage.Slopes;
+        Span<Lanes> slopes = coverage.Slopes.Span, descents = descent.Span, alongs = alongSignal.Span, curvatures = curvature.Span;
         for (int a = 0, entry = 0; a < G; a++)
         {
             Lanes slope = slopes[a], scaled = slope * curvatureByOverlap;
-            descent[a] = MulAdd(slope, descentByOverlap, descent[a]);
-            alongSignal[a] = MulAdd(slope, alongByOverlap, alongSignal[a]);
+            descents[a] = MulAdd(slope, descentByOverlap, descents[a]);
+            alongs[a] = MulAdd(slope, alongByOverlap, alongs[a]);
             for (int b = 0; b <= a; b++, entry++)
             {
-                curvature[entry] = MulAdd(scaled, slopes[b], curvature[entry]);
+                curvatures[entry] = MulAdd(scaled, slopes[b], curvatures[entry]);
             }
         }
     }

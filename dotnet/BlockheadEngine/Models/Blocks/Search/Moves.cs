@@ -20,9 +20,6 @@ internal static class Moves
 
     public static int Count => All.Length;
 
-    /// <summary>With few blocks every one of them is read as a finding, and there is time to refit all that a move disturbs.</summary>
-    public static bool IsSmall(Assembly assembly) => assembly.Members.Count <= 12;
-
     /// <param name="attempt">How often the move was tried on this block before; it picks among the move's variants.</param>
     public static void Try(Move move, Member member, int attempt, Draft draft, Random random)
     {
@@ -50,7 +47,7 @@ internal static class Moves
                 Divide(member, Reshape.Fork(block, 3 - across, 0.15 + 0.35 * random.NextDouble()), draft);
                 break;
             case Move.SwapFibre:
-                draft.Replace(member, Reshape.SwapFibre(block, across), 6);
+                draft.Replace(member, Reshape.SwapFibre(block, across), 3);
                 break;
             case Move.Roll:
                 draft.Replace(member, Reshape.Roll(block, Math.PI * middle / 2), 6);
@@ -64,7 +61,7 @@ internal static class Moves
     private static void Delete(Member member, Draft draft)
     {
         draft.Delete(member);
-        if (draft.Profit is < 0 and double profit && (profit > -2 * draft.Prices.Block || IsSmall(draft.Assembly)))
+        if (draft.Profit is < 0 and double profit && (profit > -2 * draft.Prices.PerBlock || draft.Assembly.IsSmall))
         {
             SettleWithNeighbours(member, draft);
         }
@@ -82,7 +79,7 @@ internal static class Moves
         draft.Delete(member);
         draft.Delete(partner);
         draft.Add(draft.Refine(Reshape.Merge(member.Block, partner.Block), Freedom.All, 8));
-        if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.Block || IsSmall(draft.Assembly)))
+        if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.PerBlock || draft.Assembly.IsSmall))
         {
             SettleWithNeighbours(member, draft);
         }
@@ -90,7 +87,7 @@ internal static class Moves
 
     private static void Divide(Member member, (Block First, Block Second) parts, Draft draft)
     {
-        // The parts cannot gain more than is left to explain.
+        // Parts of a voxel or two cannot be told apart.
         if (member.Block.Volume < 4 * draft.Assembly.Canvas.Bricks.Region.Grid.VoxelVolume)
         {
             return;
@@ -99,13 +96,13 @@ internal static class Moves
         draft.Delete(member);
         draft.Add(parts.First);
         draft.Add(parts.Second);
-        draft.Settle(IsSmall(draft.Assembly) ? 8 : 3, 4);
+        draft.Settle(draft.Assembly.IsSmall ? 8 : 3, 4);
     }
 
     /// <summary>Clears a block, with some of its neighbours on later attempts, and grows new ones from other seeds in the space.</summary>
     private static void Regrow(Member member, int attempt, Draft draft, Random random)
     {
-        bool small = IsSmall(draft.Assembly);
+        bool small = draft.Assembly.IsSmall;
         List<Member> cleared = [member, .. draft.Assembly.Neighbours(member).Take(attempt % 2 == 0 ? 0 : small ? 8 : 1)];
         cleared.ForEach(draft.Delete);
         int[] space = [.. draft.Sketch.Touched];
@@ -113,7 +110,7 @@ internal static class Moves
         {
             Seed seed = Enumerable.Range(0, 6).Select(_ => Seeds.Best(draft.Sketch, space[random.Next(space.Length)], 0)).MaxBy(candidate => candidate.Score);
             Block block = Seeds.Grow(draft, seed);
-            if (draft.Refiner.Worth < draft.Prices.Block)
+            if (draft.Refiner.Worth < draft.Prices.PerBlock)
             {
                 break;
             }
@@ -133,7 +130,7 @@ internal static class Moves
 
     private static void SettleWithNeighbours(Member member, Draft draft)
     {
-        bool small = IsSmall(draft.Assembly);
+        bool small = draft.Assembly.IsSmall;
         foreach (Member neighbour in draft.Assembly.Neighbours(member).Take(small ? 4 : 3))
         {
             draft.Loosen(neighbour);

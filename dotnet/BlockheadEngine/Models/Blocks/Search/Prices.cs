@@ -1,23 +1,22 @@
 namespace Blockhead.Models.Blocks.Search;
 
 /// <summary>What a move must take off -2 log L to pay for the parameters that it adds.</summary>
-/// <param name="Block">The price of a block.</param>
 /// <param name="Tolerance">Improvements smaller than this are not worth an iteration.</param>
-internal readonly record struct Prices(double Block, double Tolerance)
+internal readonly record struct Prices(double PerBlock, double Tolerance)
 {
-    private static readonly double Margin = Knob.Get("MARGIN", 2), Tol = Knob.Get("TOL", 0.01);
+    private const double RelativeTolerance = 0.01;
+
+    public static Prices At(double perBlock) => new(perBlock, RelativeTolerance * perBlock);
+
+    /// <summary>The slope of AICc's penalty in k.</summary>
+    public static double AiccPerParameter(long parameters, long samples) => 2 / Math.Pow(Math.Max(1 - (double)parameters / samples, 1e-6), 2);
 
     /// <summary>
     /// AICc's charge for a block, plus 2 ln n. AICc assumes that a block's place was not chosen by looking at the data;
     /// the best of about n places gains 2 ln n from noise alone, and without this margin such blocks get in.
     /// </summary>
-    public static double Lowest(long parameters, long samples)
-    {
-        double spare = Math.Max(1 - (parameters + 2.0 * Blocks.Block.CuboidParameters) / samples, 1e-6);
-        return Blocks.Block.CuboidParameters * 2 / (spare * spare) + Margin * Math.Log(samples);
-    }
-
-    public static Prices At(double block) => new(block, Tol * block);
+    public static double Lowest(long parameters, long samples) =>
+        Block.CuboidParameters * AiccPerParameter(parameters + Block.CuboidParameters, samples) + 2 * Math.Log(samples);
 
     public double Of(IReadOnlyList<Edit> edits)
     {
@@ -27,6 +26,6 @@ internal readonly record struct Prices(double Block, double Tolerance)
             parameters += edits[index].ExtraParameters;
         }
 
-        return Block * parameters / Blocks.Block.CuboidParameters;
+        return PerBlock * parameters / Block.CuboidParameters;
     }
 }

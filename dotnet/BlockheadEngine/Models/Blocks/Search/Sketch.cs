@@ -10,22 +10,23 @@ internal sealed class Sketch(Canvas canvas)
     /// The cost of a voxel's worth of block beyond the region. No data are there to stop a face,
     /// and a block must not claim tissue that was never looked at.
     /// </summary>
-    public static readonly double OverhangCost = Knob.Get("OVER", 0.2);
+    public const double OverhangCost = 0.2;
 
     private readonly int[] slots = new int[canvas.Bricks.Count];
     private readonly List<int> touched = [], near = [];
-    private readonly List<Lanes[]> pages = [];
+    private readonly int pageLength = 1 + canvas.Scheme.Count;
     private readonly Coverage coverage = new();
     private readonly BlockSignal signal = canvas.NewSignal();
+    private AlignedLanes pages = new(0);
     private double overhang;
 
     public Canvas Canvas => canvas;
 
     public IReadOnlyList<int> Touched => touched;
 
-    public ReadOnlySpan<Lanes> Sum(int brick) => slots[brick] == 0 ? canvas.Sum(brick) : pages[slots[brick] - 1].AsSpan(1);
+    public ReadOnlySpan<Lanes> Sum(int brick) => slots[brick] == 0 ? canvas.Sum(brick) : pages.Row(slots[brick] - 1, pageLength)[1..];
 
-    public Lanes Fill(int brick) => slots[brick] == 0 ? canvas.Fill(brick) : pages[slots[brick] - 1][0];
+    public Lanes Fill(int brick) => slots[brick] == 0 ? canvas.Fill(brick) : pages[(slots[brick] - 1) * pageLength];
 
     public void Clear()
     {
@@ -61,10 +62,10 @@ internal sealed class Sketch(Canvas canvas)
         {
             if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
             {
-                Lanes[] page = Page(brick);
+                Span<Lanes> page = Page(brick);
                 Lanes overlap = coverage.Overlap * sign;
                 page[0] += overlap;
-                signal.AddTo(page.AsSpan(1), overlap);
+                signal.AddTo(page[1..], overlap);
                 overhang -= Wide.Sum(overlap);
                 covered?.Add(brick);
             }
@@ -72,22 +73,24 @@ internal sealed class Sketch(Canvas canvas)
     }
 
     /// <summary>A brick's fill, then its sums.</summary>
-    private Lanes[] Page(int brick)
+    private Span<Lanes> Page(int brick)
     {
         if (slots[brick] == 0)
         {
-            if (pages.Count == touched.Count)
+            if (pages.Length == touched.Count * pageLength)
             {
-                pages.Add(new Lanes[1 + canvas.Scheme.Count]);
+                AlignedLanes full = pages;
+                pages = new(Math.Min(2 * touched.Count + 64, slots.Length) * pageLength);
+                full.Span.CopyTo(pages.Span);
             }
 
-            Lanes[] page = pages[touched.Count];
+            Span<Lanes> page = pages.Row(touched.Count, pageLength);
             page[0] = canvas.Fill(brick);
-            canvas.Sum(brick).CopyTo(page.AsSpan(1));
+            canvas.Sum(brick).CopyTo(page[1..]);
             touched.Add(brick);
             slots[brick] = touched.Count;
         }
 
-        return pages[slots[brick] - 1];
+        return pages.Row(slots[brick] - 1, pageLength);
     }
 }

@@ -5,7 +5,7 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>Something to try on a draft.</summary>
 /// <param name="IsStillWanted">Asked just before the trial runs, as earlier ones may have changed the model.</param>
 /// <param name="Record">Told the price of a block at which the trial would break even; not called if another trial got to its blocks first.</param>
-internal sealed record Trial(Func<bool> IsStillWanted, Action<Draft> Run, Action<double> Record, string Name = "");
+internal sealed record Trial(Func<bool> IsStillWanted, Action<Draft> Run, Action<double> Record);
 
 /// <summary>
 /// Runs trials in waves. Those of a wave are worked out in parallel against the same model, then priced again and
@@ -14,8 +14,6 @@ internal sealed record Trial(Func<bool> IsStillWanted, Action<Draft> Run, Action
 internal sealed class Workshop(Assembly assembly, FitControl control)
 {
     private readonly ConcurrentBag<Draft> drafts = [];
-
-    public static readonly ConcurrentDictionary<string, (int Tried, int Accepted, double Profit, double Seconds)> Stats = new();
 
     /// <summary>No trial may take the model beyond this many blocks.</summary>
     public int Capacity { get; set; } = int.MaxValue;
@@ -64,10 +62,7 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
     {
         Outcome[] outcomes = Map(wave.Count, prices, (index, draft) =>
         {
-            long t0 = System.Diagnostics.Stopwatch.GetTimestamp();
             wave[index].Run(draft);
-            double dt = System.Diagnostics.Stopwatch.GetElapsedTime(t0).TotalSeconds;
-            Stats.AddOrUpdate(wave[index].Name, (1, 0, 0, dt), (_, s) => (s.Tried + 1, s.Accepted, s.Profit, s.Seconds + dt));
             return new Outcome(wave[index], [.. draft.Edits], draft.Sketch.Improvement(), prices.Of(draft.Edits));
         });
 
@@ -81,12 +76,10 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
             }
 
             int extraBlocks = edits.Sum(edit => edit.ExtraBlocks);
-            trial.Record(price > 0 ? prices.Block * improvement / price : 0);
+            trial.Record(price > 0 ? prices.PerBlock * improvement / price : 0);
             if (pays && (extraBlocks <= 0 || assembly.Members.Count + extraBlocks <= Capacity) && assembly.TryCommit(edits, price) is { } made)
             {
                 profit += made - price;
-                var s = Stats[trial.Name];
-                Stats[trial.Name] = (s.Tried, s.Accepted + 1, s.Profit + made - price, s.Seconds);
             }
         }
 
