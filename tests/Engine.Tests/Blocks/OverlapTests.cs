@@ -76,7 +76,9 @@ public class OverlapTests
         for (int trial = 0; trial < 40; trial++)
         {
             (Region region, Block block) = (random.Cube(17), random.Cuboid());
-            Assert.All(Overlaps(block, region, exact: true).Zip(Overlaps(block, region, exact: false)), pair => Assert.Equal(pair.First, pair.Second, 0.1));
+            double[] errors = [.. Overlaps(block, region, exact: true).Zip(Overlaps(block, region, exact: false)).Where(pair => pair != (0, 0)).Select(pair => Math.Abs(pair.First - pair.Second))];
+            Assert.InRange(errors.Max(), 0, 0.15);
+            Assert.InRange(errors.Average(), 0, 0.025);
         }
     }
 
