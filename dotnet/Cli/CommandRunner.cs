@@ -52,12 +52,15 @@ internal static class CommandRunner
             return BadInput;
         }
 
-        // A mistyped option displaces the words after it, so it explains the other errors.
+        // A mistyped option or a missing value displaces the words after it, so it explains the other errors.
         string? unknownOption = parsed.UnmatchedTokens
             .Concat(parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value))
             .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
+        OptionResult? starved = parsed.CommandResult.Children.OfType<OptionResult>()
+            .FirstOrDefault(option => option.Tokens is [{ Value: ['-', '-', ..] or "-o" }]);
         bool atRoot = parsed.CommandResult.Command == root;
         string cause = atRoot && !args[0].StartsWith('-') ? $"There is no command '{args[0]}'."
+            : starved is not null ? $"{starved.Option.Name} needs a value."
             : unknownOption is not null ? $"There is no option '{unknownOption}'."
             : string.Join(' ', parsed.Errors[0].Message.Split(['\r', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries)).TrimEnd('.') + ".";
         return Report(BadInput, $"{cause} See 'blockhead {(atRoot ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");

@@ -27,7 +27,7 @@ internal sealed class RegionOptions
         }
 
         Region? box = parsed.GetValue(roi) is { } corners ? Box(grid, corners) : null;
-        Region? masked = parsed.GetValue(mask) is { } path ? Regions.FromMask(grid, ImageFile.Read(path, warnings), parsed.GetValue(label), path) : null;
+        Region? masked = parsed.GetValue(mask) is { } path ? Regions.FromMask(grid, ImageFile.Read(path, warnings), parsed.GetValue(label), path, warnings) : null;
         return masked is not null && box is not null ? Regions.Intersect(masked, box) : masked ?? box;
     }
 

@@ -64,6 +64,7 @@ def test_the_output_folder_is_checked_before_the_scan_is_read(blockhead, phantom
         ("--device cuda", "not available"),
         ("--sigmas 3", "no option '--sigmas'"),
         ("--seed", "--seed"),
+        ("--grad --sigma 2", "--grad needs a value"),
         ("--init model.json", "'tensor' does not have"),
         ("--grad absent.b", "absent.b: there is no such file"),
     ],

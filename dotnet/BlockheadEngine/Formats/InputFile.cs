@@ -9,7 +9,8 @@ internal static class InputFile
     {
         if (!File.Exists(path))
         {
-            throw new BadInputException(Directory.Exists(path) ? $"{path}: this is a folder, not a file." : $"{path}: there is no such file.");
+            throw new BadInputException(
+                path.Length == 0 ? "A file name is empty." : Directory.Exists(path) ? $"{path}: this is a folder, not a file." : $"{path}: there is no such file.");
         }
 
         return Guard(path, () =>

@@ -7,7 +7,7 @@ internal static class Regions
     private const double Slack = 1e-4;
 
     /// <summary>The voxels whose centres fall, by world position, in a mask voxel that is not zero, or that holds <paramref name="label"/>.</summary>
-    public static Region FromMask(VoxelGrid scanGrid, Image mask, int? label = null, string name = "The mask")
+    public static Region FromMask(VoxelGrid scanGrid, Image mask, int? label = null, string name = "The mask", ICollection<string>? warnings = null)
     {
         ImageLimits.CheckAffine(name, mask.Grid);
         if (mask.Volumes.Count != 1)
@@ -17,24 +17,20 @@ internal static class Regions
 
         float[] values = mask.Volumes[0];
         bool IsChosen(float value) => label is null ? Math.Abs(value) > 0 : MathF.Round(value) == label;
-
-        // The nudge settles centres that lie on a face between mask voxels the same way in every voxel order.
-        Vec3 nudge = Slack * new Vec3(2, 3, 7);
-        Mat3 scanToMask = mask.Grid.VoxelToRas.Inverse() * scanGrid.VoxelToRas;
-        Vec3 offset = mask.Grid.ToVoxel(scanGrid.OriginRas + nudge);
-        Region region = Region.Where(scanGrid, index =>
-        {
-            (int i, int j, int k) = scanGrid.Locate(index);
-            Vec3 at = scanToMask * new Vec3(i, j, k) + offset;
-            (i, j, k) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
-            return mask.Grid.Contains(i, j, k) && IsChosen(values[mask.Grid.IndexOf(i, j, k)]);
-        });
+        Func<int, int?> toMask = Lookup(scanGrid, mask.Grid), toScan = Lookup(mask.Grid, scanGrid);
+        Region region = Region.Where(scanGrid, index => toMask(index) is { } at && IsChosen(values[at]));
+        Region drawn = Region.Where(mask.Grid, index => IsChosen(values[index]));
         if (region.Count > 0)
         {
+            double beyond = (double)drawn.Voxels.Count(index => toScan(index) is null) / drawn.Count;
+            if (beyond > 0.1)
+            {
+                warnings?.Add($"{name}: {100 * beyond:F0}% of the mask lies outside the scan. Check that the two belong together.");
+            }
+
             return region;
         }
 
-        Region drawn = Region.Where(mask.Grid, index => IsChosen(values[index]));
         throw new BadInputException(
             drawn.Count > 0 ? $"{name}: the mask lies outside the scan, or between its voxel centres. It spans {Extent(drawn)}; the scan spans {Extent(Region.Whole(scanGrid))}."
             : label is null ? $"{name}: the mask is empty; every voxel is zero."
@@ -65,6 +61,21 @@ internal static class Regions
         int[] shared = [.. a.Voxels.Where(voxel => Array.BinarySearch(b.Voxels, voxel) >= 0)];
         return shared.Length > 0 ? new(a.Grid, shared) : throw new BadInputException(
             $"The mask and the box have no voxel in common: one spans {Extent(a)}, the other {Extent(b)}.");
+    }
+
+    /// <summary>For a voxel of one grid, the voxel of another that holds its centre, if any does.</summary>
+    private static Func<int, int?> Lookup(VoxelGrid from, VoxelGrid to)
+    {
+        // The nudge settles a centre on the face between two voxels the same way in every voxel order.
+        Vec3 offset = to.ToVoxel(from.OriginRas + Slack * new Vec3(2, 3, 7));
+        Mat3 step = to.VoxelToRas.Inverse() * from.VoxelToRas;
+        return index =>
+        {
+            (int i, int j, int k) = from.Locate(index);
+            Vec3 at = step * new Vec3(i, j, k) + offset;
+            (i, j, k) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
+            return to.Contains(i, j, k) ? to.IndexOf(i, j, k) : null;
+        };
     }
 
     private static string Extent(Region region)

@@ -28,6 +28,16 @@ public class RegionsTests
     }
 
     [Fact]
+    public void A_mask_that_reaches_well_beyond_the_scan_gets_a_warning()
+    {
+        var warnings = new List<string>();
+        Regions.FromMask(Grid, Ball(Grid), warnings: warnings);
+        Assert.Empty(warnings);
+        Regions.FromMask(Grid with { SizeK = 4 }, Ramp(Grid, 1), warnings: warnings);
+        Assert.Contains("50% of the mask", Assert.Single(warnings));
+    }
+
+    [Fact]
     public void A_label_is_chosen_and_NaN_is_outside()
     {
         Image labels = Ramp(Grid, 1);
