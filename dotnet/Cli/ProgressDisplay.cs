@@ -58,7 +58,7 @@ internal static class ProgressDisplay
             progress.Stage,
             progress.Blocks is { Count: > 0 and var count } ? Summary.Count(count, "block") : null,
             progress.Aicc is { } aicc ? $"AICc {aicc:N0}" : null,
-            progress.TensorAicc - progress.Aicc is { } gain and not 0 ? Summary.AgainstTensor(gain) : null,
+            progress.TensorAicc is { } tensor && tensor != progress.Aicc ? $"(tensor {tensor:N0})" : null,
         ];
         return string.Join("  ", parts.OfType<string>());
     }

@@ -22,8 +22,6 @@ internal static class Summary
         yield return ("Time", $"{report.Seconds:F1} s{(report.StoppedEarly ? "; stopped early, with the best fit so far" : "")}");
     }
 
-    public static string AgainstTensor(double gain) => $"{Math.Abs(gain):N0} {(gain > 0 ? "better" : "worse")} than the tensor";
-
     public static string Count(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
     public static void Warn(IEnumerable<string> warnings)
@@ -33,4 +31,6 @@ internal static class Summary
             Console.Error.WriteLine($"warning: {warning}");
         }
     }
+
+    private static string AgainstTensor(double gain) => $"{Math.Abs(gain):N0} {(gain > 0 ? "better" : "worse")} than the tensor";
 }
