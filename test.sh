@@ -28,7 +28,7 @@ fi
 
 rm -rf artifacts/engine
 dotnet build Blockhead.slnx -c Release --disable-build-servers
-dotnet publish dotnet/Cli -c Release --no-build --disable-build-servers -o artifacts/engine
+dotnet publish dotnet/Cli -c Release --disable-build-servers -o artifacts/engine
 
 status=0
 dotnet test --solution Blockhead.slnx -c Release --no-build --no-ansi --no-progress | tee artifacts/dotnet-test.log || status=1
