@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using ICSharpCode.SharpZipLib.BZip2;
 
 namespace Blockhead.Formats;
 
@@ -25,7 +24,7 @@ internal sealed class ByteSource : IDisposable
     public static ByteSource Gzip(Stream stream, string name) =>
         new(new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true), name, compressed: true, Remaining(stream, MaxDeflateRatio));
 
-    public static ByteSource Bzip2(Stream stream, string name) => new(new BZip2InputStream(stream) { IsStreamOwner = false }, name, compressed: true, long.MaxValue);
+    public static ByteSource Bzip2(Stream stream, string name) => new(new Bzip2Stream(stream), name, compressed: true, long.MaxValue);
 
     /// <summary>Gzip or raw, by the first two bytes and not by the file's name.</summary>
     public static ByteSource Detect(Stream stream, string name)

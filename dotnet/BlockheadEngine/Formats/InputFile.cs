@@ -1,5 +1,3 @@
-using ICSharpCode.SharpZipLib;
-
 namespace Blockhead.Formats;
 
 /// <summary>Opens what the user named, and turns the failures of files and decompressors into messages about it.</summary>
@@ -26,7 +24,7 @@ internal static class InputFile
         {
             return read();
         }
-        catch (Exception error) when (IsDecompressorFailure(error))
+        catch (InvalidDataException error)
         {
             throw new BadInputException($"{name}: the compressed data is damaged or truncated.", error);
         }
@@ -35,8 +33,4 @@ internal static class InputFile
             throw new BadInputException($"{name}: the file cannot be read. {error.Message}", error);
         }
     }
-
-    /// <summary>SharpZipLib meets some damage with an index out of range instead of an exception of its own.</summary>
-    private static bool IsDecompressorFailure(Exception error) =>
-        error is InvalidDataException or SharpZipBaseException || (error is IndexOutOfRangeException && error.Source == typeof(SharpZipBaseException).Assembly.GetName().Name);
 }
