@@ -8,7 +8,7 @@ namespace Blockhead.Noise;
 /// </summary>
 internal static class AngularNoise
 {
-    private const int MostVoxels = 2048;
+    private const int MostVoxels = 8192;
 
     /// <summary>Null where no shell has directions to spare.</summary>
     public static double? Estimate(Scan scan, int[] tissueVoxels)
