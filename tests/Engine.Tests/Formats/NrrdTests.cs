@@ -109,8 +109,16 @@ public sealed class NrrdTests : IDisposable
     [Fact]
     public void Damage_to_any_header_character_is_read_or_refused_cleanly()
     {
+        static object Read(string text)
+        {
+            var stream = new MemoryStream([.. Encoding.UTF8.GetBytes(text + "\n"), .. Raw]);
+            var header = new NrrdHeader(stream, "scan.nrrd");
+            Image image = NrrdReader.Read(header, stream);
+            return NrrdGradients.ArePresent(header) ? Scan.Create(image, NrrdGradients.Read(header, []), []) : image;
+        }
+
         string clean = Header + Gradients;
-        Exception?[] outcomes = [.. Enumerable.Range(0, clean.Length).SelectMany(_ => "-9\n", (at, c) => Record.Exception(() => ReadScan(clean[..at] + c + clean[(at + 1)..])))];
+        Exception?[] outcomes = [.. Enumerable.Range(0, clean.Length).SelectMany(_ => "-9\n", (at, c) => Record.Exception(() => Read(clean[..at] + c + clean[(at + 1)..])))];
         Assert.All(outcomes.OfType<Exception>(), error => Assert.IsType<BadInputException>(error));
         Assert.Contains(outcomes, error => error is not null);
     }
