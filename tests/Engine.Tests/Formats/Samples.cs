@@ -35,7 +35,8 @@ internal sealed class Samples : IDisposable
 
     public static void AssertSameImage(Image expected, Image actual, double tolerance = 1e-4)
     {
-        Assert.Equal(expected.Volumes, actual.Volumes);
+        Assert.Equal(expected.Volumes.Count, actual.Volumes.Count);
+        Assert.All(expected.Volumes.Zip(actual.Volumes), pair => Assert.True(pair.First.AsSpan().SequenceEqual(pair.Second), "The samples differ."));
         Assert.Equal((expected.Grid.SizeI, expected.Grid.SizeJ), (actual.Grid.SizeI, actual.Grid.SizeJ));
         foreach (Vec3 voxel in new Vec3[] { default, new(1, 0, 0), new(0, 1, 0), new(0, 0, 1) })
         {
