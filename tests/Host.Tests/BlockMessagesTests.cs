@@ -1,5 +1,4 @@
 using System.Reflection;
-using System.Runtime.CompilerServices;
 using Blockhead.Host.Messages;
 using Blockhead.Models.Blocks;
 using Google.Protobuf;
@@ -20,7 +19,7 @@ public class BlockMessagesTests
         Assert.Equal(block, received.Single());
     }
 
-    /// <summary>A value with no field at its default.</summary>
+    /// <summary>A value in which all that can be set differs from its default.</summary>
     private static object Filled(Type type, Random random)
     {
         type = Nullable.GetUnderlyingType(type) ?? type;
@@ -34,10 +33,11 @@ public class BlockMessagesTests
             return Convert.ChangeType(1 + 100 * random.NextDouble(), type, provider: null);
         }
 
-        object value = RuntimeHelpers.GetUninitializedObject(type);
-        foreach (FieldInfo field in type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic))
+        ConstructorInfo constructor = type.GetConstructors().MaxBy(candidate => candidate.GetParameters().Length)!;
+        object value = constructor.Invoke([.. constructor.GetParameters().Select(parameter => Filled(parameter.ParameterType, random))]);
+        foreach (PropertyInfo property in type.GetProperties().Where(candidate => candidate.CanWrite))
         {
-            field.SetValue(value, Filled(field.FieldType, random));
+            property.SetValue(value, Filled(property.PropertyType, random));
         }
 
         return value;
