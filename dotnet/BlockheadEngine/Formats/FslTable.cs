@@ -5,10 +5,11 @@ namespace Blockhead.Formats;
 /// <summary>FSL's <c>.bval</c> and <c>.bvec</c>. The vectors are along the voxel axes, with the first reversed where those are right-handed.</summary>
 internal static class FslTable
 {
-    public static GradientTable Read(string bvalPath, string bvecPath, VoxelGrid grid, ICollection<string> warnings, bool ignoreNorms = false)
+    public static GradientTable Read(string bvalPath, string bvecPath, VoxelGrid grid, ICollection<string> warnings, bool ignoreNorms = false, FileSource? source = null)
     {
-        double[][] bRows = InputFile.Read(bvalPath, stream => NumberText.ReadRows(stream, bvalPath));
-        double[][] rows = InputFile.Read(bvecPath, stream => NumberText.ReadRows(stream, bvecPath));
+        source ??= FileSource.Disk;
+        double[][] bRows = source.Read(bvalPath, stream => NumberText.ReadRows(stream, bvalPath));
+        double[][] rows = source.Read(bvecPath, stream => NumberText.ReadRows(stream, bvecPath));
         if (bRows.Length > 1 && bRows.Any(row => row.Length > 1))
         {
             throw new BadInputException($"{bvalPath}: b-values must be one row or one column, but this file has {Shape(bRows)}.");
@@ -25,7 +26,7 @@ internal static class FslTable
         }
 
         Mat3 toRas = ToRas(grid);
-        return GradientEntries.ToTable($"{bvalPath} and {bvecPath}", bValues, [.. vectors.Select(vector => toRas * vector)], ignoreNorms, warnings);
+        return GradientEntries.ToTable($"{bvalPath} and {bvecPath}", bValues, [.. vectors.Select(vector => toRas * vector)], ignoreNorms, source.NormRemedy, warnings);
     }
 
     public static void WriteBval(Stream stream, GradientTable table) => NumberText.WriteRows(stream, [table.BValues]);

@@ -11,7 +11,7 @@ internal static class GradientEntries
     /// <summary>In s/mm², beyond any scanner: such a value is in other units.</summary>
     private const double LargestB = 1e6;
 
-    public static GradientTable ToTable(string name, double[] bValues, Vec3[] vectorsRas, bool ignoreNorms, ICollection<string> warnings)
+    public static GradientTable ToTable(string name, double[] bValues, Vec3[] vectorsRas, bool ignoreNorms, string normRemedy, ICollection<string> warnings)
     {
         Vec3[] vectors = [.. vectorsRas.Select((vector, i) => bValues[i] == 0 || (bValues[i] <= GradientTable.UnweightedLimit && !vector.IsFinite) ? Vec3.Zero : vector)];
         for (int volume = 0; volume < vectors.Length; volume++)
@@ -26,13 +26,13 @@ internal static class GradientEntries
         {
             warnings.Add($"{name}: the gradient vectors have norms from {norms.Min():G3} to {norms.Max():G3}, not 1. " + (ignoreNorms
                 ? "The b-values are kept as written."
-                : "Each b-value is scaled by its vector's squared norm; --bvec-norms ignore keeps them as written."));
+                : $"Each b-value is scaled by its vector's squared norm; {normRemedy} keeps them as written."));
         }
 
         bool scale = farFromUnit && !ignoreNorms;
         double[] used = [.. bValues.Select((b, volume) => scale && Weighted(volume) ? b * vectors[volume].Dot(vectors[volume]) : b)];
         return used.Max() <= LargestB ? new(used, vectors) : throw new BadInputException(scale && bValues.Max() <= LargestB
-            ? $"{name}: scaled by the vectors' squared norms, the b-values reach {used.Max():G3} s/mm². Use --bvec-norms ignore to keep them as written."
+            ? $"{name}: scaled by the vectors' squared norms, the b-values reach {used.Max():G3} s/mm². Use {normRemedy} to keep them as written."
             : $"{name}: the b-values reach {used.Max():G3}; they must be in s/mm².");
     }
 }

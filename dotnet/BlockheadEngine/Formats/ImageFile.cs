@@ -5,33 +5,33 @@ namespace Blockhead.Formats;
 /// <summary>Reads an image in any supported format.</summary>
 internal static class ImageFile
 {
-    public static Image Read(string path, ICollection<string> warnings) => ReadWithHeader(path, warnings).Image;
+    public static Image Read(string path, ICollection<string> warnings) => ReadWithHeader(path, warnings, FileSource.Disk).Image;
 
     /// <summary>Also returns the header of a NRRD file, which may hold gradients.</summary>
-    public static (Image Image, NrrdHeader? Nrrd) ReadWithHeader(string path, ICollection<string> warnings) => InputFile.Read<(Image, NrrdHeader?)>(path, stream =>
+    public static (Image Image, NrrdHeader? Nrrd) ReadWithHeader(string path, ICollection<string> warnings, FileSource source) => source.Read<(Image, NrrdHeader?)>(path, stream =>
     {
         if (NrrdHeader.Begins(stream))
         {
             var header = new NrrdHeader(stream, path);
-            return (NrrdReader.Read(header, stream), header);
+            return (NrrdReader.Read(header, stream, source), header);
         }
 
         string extension = path[Stem(path).Length..];
         return (extension.Split('.').ElementAtOrDefault(1)?.ToLowerInvariant() switch
         {
-            "hdr" => NiftiReader.ReadPair(path, Partner(path, ".img"), warnings),
-            "img" => NiftiReader.ReadPair(Partner(path, ".hdr"), path, warnings),
+            "hdr" => NiftiReader.ReadPair(path, Partner(source, path, ".img"), warnings, source),
+            "img" => NiftiReader.ReadPair(Partner(source, path, ".hdr"), path, warnings, source),
             "mif" or "mih" => throw new BadInputException($"{path}: MRtrix images cannot be read. Convert it with 'mrconvert IN OUT.nii.gz -export_grad_fsl OUT.bvec OUT.bval'."),
             _ => NiftiReader.Read(stream, path, warnings),
         }, null);
     });
 
     /// <summary>The file beside the image with the image's name and the first of these extensions that exists.</summary>
-    public static string? Beside(string path, params string[] extensions) => extensions.Select(extension => Stem(path) + extension).FirstOrDefault(File.Exists);
+    public static string? Beside(FileSource source, string path, params string[] extensions) => extensions.Select(extension => Stem(path) + extension).FirstOrDefault(source.Exists);
 
     /// <summary>The path without its extension, counting <c>.nii.gz</c> as one.</summary>
     public static string Stem(string path) => Path.ChangeExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path, null);
 
-    private static string Partner(string path, string extension) => Beside(path, extension, extension + ".gz", extension.ToUpperInvariant())
+    private static string Partner(FileSource source, string path, string extension) => Beside(source, path, extension, extension + ".gz", extension.ToUpperInvariant())
         ?? throw new BadInputException($"{path}: the other half of the pair, {Stem(path)}{extension}, is missing.");
 }

@@ -5,10 +5,10 @@ namespace Blockhead.Formats;
 /// <summary>MRtrix's gradient table: one row of x, y, z, b for each volume, in RAS.</summary>
 internal static class MrtrixTable
 {
-    public static GradientTable Read(string path, ICollection<string> warnings, bool ignoreNorms = false) =>
-        InputFile.Read(path, stream => Read(stream, path, warnings, ignoreNorms));
+    public static GradientTable Read(string path, ICollection<string> warnings, bool ignoreNorms = false, FileSource? source = null) =>
+        (source ?? FileSource.Disk).Read(path, stream => Read(stream, path, warnings, ignoreNorms, source));
 
-    public static GradientTable Read(Stream stream, string name, ICollection<string> warnings, bool ignoreNorms = false)
+    public static GradientTable Read(Stream stream, string name, ICollection<string> warnings, bool ignoreNorms = false, FileSource? source = null)
     {
         double[][] rows = NumberText.ReadRows(stream, name);
         if (Array.FindIndex(rows, row => row.Length != 4) is >= 0 and var odd)
@@ -22,7 +22,7 @@ internal static class MrtrixTable
             throw new BadInputException($"{name}: the b-values seem to be in the first column. An MRtrix table has rows of x y z b, in world axes.");
         }
 
-        return GradientEntries.ToTable(name, [.. rows.Select(row => row[3])], [.. rows.Select(row => new Vec3(row[0], row[1], row[2]))], ignoreNorms, warnings);
+        return GradientEntries.ToTable(name, [.. rows.Select(row => row[3])], [.. rows.Select(row => new Vec3(row[0], row[1], row[2]))], ignoreNorms, (source ?? FileSource.Disk).NormRemedy, warnings);
     }
 
     public static void Write(Stream stream, GradientTable table) =>

@@ -15,14 +15,14 @@ internal static class NiftiReader
             : ReadSamples(header, source);
     });
 
-    public static Image ReadPair(string headerPath, string imagePath, ICollection<string> warnings)
+    public static Image ReadPair(string headerPath, string imagePath, ICollection<string> warnings, FileSource files)
     {
-        NiftiHeader header = InputFile.Read(headerPath, stream =>
+        NiftiHeader header = files.Read(headerPath, stream =>
         {
             using var source = ByteSource.Detect(stream, headerPath);
             return new NiftiHeader(source, warnings);
         });
-        return InputFile.Read(imagePath, stream =>
+        return files.Read(imagePath, stream =>
         {
             // Bare samples can begin with gzip's signature by chance, so here the name decides.
             using ByteSource source = imagePath.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? ByteSource.Gzip(stream, imagePath) : ByteSource.Raw(stream, imagePath);

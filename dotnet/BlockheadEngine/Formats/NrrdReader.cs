@@ -7,8 +7,9 @@ namespace Blockhead.Formats;
 internal static class NrrdReader
 {
     /// <param name="attached">The header's own file, just after the header.</param>
-    public static Image Read(NrrdHeader header, Stream attached)
+    public static Image Read(NrrdHeader header, Stream attached, FileSource? files = null)
     {
+        files ??= FileSource.Disk;
         var space = NrrdSpace.Read(header);
         if (header["data file"] is not { } dataFile)
         {
@@ -16,14 +17,14 @@ internal static class NrrdReader
         }
 
         string path = Path.Combine(Path.GetDirectoryName(header.Name) ?? "", dataFile);
-        if (!File.Exists(path))
+        if (!files.Exists(path))
         {
             throw header.Fault(dataFile.StartsWith("LIST", StringComparison.Ordinal) || dataFile.Contains('%')
                 ? "the data is spread over several files; join them with 'unu save -f nrrd', or save the image again from 3D Slicer"
                 : $"its data file {path} is missing");
         }
 
-        return InputFile.Read(path, stream => ReadData(header, space, stream, path));
+        return files.Read(path, stream => ReadData(header, space, stream, path));
     }
 
     private static Image ReadData(NrrdHeader header, NrrdSpace space, Stream stream, string name)

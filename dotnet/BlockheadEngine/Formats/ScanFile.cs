@@ -6,19 +6,21 @@ namespace Blockhead.Formats;
 internal static class ScanFile
 {
     /// <summary>Named files win over a table in the header, and that over files beside the image.</summary>
-    public static Scan Read(string path, GradientFiles files)
+    public static Scan Read(string path, GradientFiles files, FileSource? source = null)
     {
+        source ??= FileSource.Disk;
+        string dash = source.OptionPrefix;
         if (files.Grad is not null && (files.Bval ?? files.Bvec) is not null)
         {
-            throw new BadInputException("Give the gradients once: either --grad, or --bval and --bvec.");
+            throw new BadInputException($"Give the gradients once: either {dash}grad, or {dash}bval and {dash}bvec.");
         }
 
         var warnings = new List<string>();
-        (Image image, NrrdHeader? nrrd) = ImageFile.ReadWithHeader(path, warnings);
+        (Image image, NrrdHeader? nrrd) = ImageFile.ReadWithHeader(path, warnings, source);
         Scan.RequireSeries(image, path);
         if (files.Grad is not null)
         {
-            return Scan.Create(image, MrtrixTable.Read(files.Grad, warnings, files.IgnoreNorms), warnings, $"{path} with {files.Grad}");
+            return Scan.Create(image, MrtrixTable.Read(files.Grad, warnings, files.IgnoreNorms, source), warnings, $"{path} with {files.Grad}");
         }
 
         if ((files.Bval ?? files.Bvec) is null && nrrd is not null && NrrdGradients.ArePresent(nrrd))
@@ -26,9 +28,9 @@ internal static class ScanFile
             return Scan.Create(image, NrrdGradients.Read(nrrd, warnings), warnings, path);
         }
 
-        string Find(string extension) => ImageFile.Beside(path, extension, extension + "s") ?? throw new BadInputException(
-            $"{path}: no gradient table was found; there is no {ImageFile.Stem(path)}{extension}. Give --bval and --bvec, or --grad.");
+        string Find(string extension) => ImageFile.Beside(source, path, extension, extension + "s") ?? throw new BadInputException(
+            $"{path}: no gradient table was found; there is no {ImageFile.Stem(path)}{extension}. Give {dash}bval and {dash}bvec, or {dash}grad.");
         (string bval, string bvec) = (files.Bval ?? Find(".bval"), files.Bvec ?? Find(".bvec"));
-        return Scan.Create(image, FslTable.Read(bval, bvec, image.Grid, warnings, files.IgnoreNorms), warnings, $"{path} with {bval} and {bvec}");
+        return Scan.Create(image, FslTable.Read(bval, bvec, image.Grid, warnings, files.IgnoreNorms, source), warnings, $"{path} with {bval} and {bvec}");
     }
 }

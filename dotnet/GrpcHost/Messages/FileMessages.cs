@@ -3,7 +3,7 @@ using Grpc.Core;
 
 namespace Blockhead.Host.Messages;
 
-/// <summary>A fit's files, to and from their pieces. They stay in memory, and a name is never used as a path.</summary>
+/// <summary>Files, to and from their pieces. They stay in memory, and a name is never used as a path.</summary>
 internal static class FileMessages
 {
     private const int MostFiles = 1000;
@@ -52,7 +52,7 @@ internal static class FileMessages
     {
         if (files.Count == MostFiles || header.Size > (ulong)(MostBytes - files.Values.Sum(file => file.LongLength)))
         {
-            throw new CallException(StatusCode.ResourceExhausted, $"{header.Name}: a fit may have {MostFiles} files of {MostBytes:N0} bytes in all.");
+            throw new CallException(StatusCode.ResourceExhausted, $"{header.Name}: a call may bring {MostFiles} files of {MostBytes:N0} bytes in all.");
         }
 
         if (files.ContainsKey(header.Name))

@@ -55,6 +55,6 @@ internal static class GeometryMessages
             throw new BadInputException($"{Name} has {message.BValues.Count} b-values and {message.DirectionsRas.Count} directions; it needs one of each for every volume.");
         }
 
-        return GradientEntries.ToTable(Name, [.. message.BValues], [.. message.DirectionsRas.Select(d => d.ToVec3(Name))], ignoreNorms: false, warnings);
+        return GradientEntries.ToTable(Name, [.. message.BValues], [.. message.DirectionsRas.Select(d => d.ToVec3(Name))], ignoreNorms: false, UploadedFiles.UnitVectors, warnings);
     }
 }

@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
 using Blockhead.Fitting;
+using Blockhead.Formats;
 using Blockhead.Host.Messages;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
+using Blockhead.Phantoms;
 using Grpc.Core;
 
 namespace Blockhead.Host.Service;
@@ -31,6 +33,30 @@ internal sealed class EngineService
         {
             yield return new() { Image = piece };
         }
+    }
+
+    public static async IAsyncEnumerable<Wire.ReadScanResponse> ReadScan(IAsyncEnumerable<Wire.ReadScanRequest> requests)
+    {
+        Wire.ScanFileNames? names = null;
+        var files = new UploadedFiles(await FileMessages.Receive(requests.SkipWhile(request => names is null && (names = request.Names) is not null).Select(request => request.File)));
+        if (names is null)
+        {
+            throw CallException.OutOfOrder("The names of a scan's files must come first and once, and then only files.");
+        }
+
+        var gradients = new GradientFiles(names.HasBval ? names.Bval : null, names.HasBvec ? names.Bvec : null, names.HasGrad ? names.Grad : null);
+        foreach (Wire.ScanPiece piece in ScanFile.Read(names.Scan, gradients, files).ToPieces())
+        {
+            yield return new() { Scan = piece };
+        }
+    }
+
+    public static IEnumerable<Wire.MakePhantomResponse> MakePhantom(Wire.MakePhantomRequest request)
+    {
+        var phantom = Phantom.Make(request.ToSettings());
+        return phantom.Scan.ToPieces().Select(piece => new Wire.MakePhantomResponse { Scan = piece })
+            .Concat(FitFolder.MaskOf(phantom.Mask).ToPieces().Select(piece => new Wire.MakePhantomResponse { Mask = piece }))
+            .Concat(phantom.Blocks.ToBatches().Select(batch => new Wire.MakePhantomResponse { Blocks = batch }));
     }
 
     public async Task<Wire.UploadScanResponse> UploadScan(IAsyncEnumerable<Wire.UploadScanRequest> requests)
@@ -80,8 +106,9 @@ internal sealed class EngineService
         (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, request => (request.Settings, request.InitialBlocks));
         FitSettings settings = asked.ToSettings(blocks);
         Scan scan = scans[asked.ScanId];
-        Region? region = ChooseRegion(scan.Grid, asked);
-        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan, region, settings, control)), asked.ToControl());
+        List<string> warnings = [.. scan.Warnings];
+        Region? region = ChooseRegion(scan.Grid, asked, warnings);
+        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan with { Warnings = warnings }, region, settings, control)), asked.ToControl());
         string id = fits.Add(job);
         using CancellationTokenRegistration onCancel = cancel.Register(job.Discard);
         bool delivered = false;
@@ -174,14 +201,14 @@ internal sealed class EngineService
 
     private IReadOnlyList<Block> BlocksOf(string fitId) => fits[fitId].Result.Blocks;
 
-    private Region? ChooseRegion(VoxelGrid grid, Wire.FitSettings asked)
+    private Region? ChooseRegion(VoxelGrid grid, Wire.FitSettings asked, List<string> warnings)
     {
         if (asked is { HasMaskLabel: true, MaskId: "" })
         {
             throw new BadInputException("A label was given without a mask.");
         }
 
-        Region? mask = asked.MaskId is "" ? null : Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? asked.MaskLabel : null);
+        Region? mask = asked.MaskId is "" ? null : Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? asked.MaskLabel : null, warnings: warnings);
         Region? box = asked.Box is { } given
             ? Regions.FromBox(grid, given.Center.ToVec3("The box's center"), given.Axes.ToRows("The box"), given.Size.ToVec3("The box's size"))
             : null;

@@ -12,6 +12,12 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
     public override Task<Wire.ListModelsResponse> ListModels(Wire.ListModelsRequest request, ServerCallContext context) =>
         Task.FromResult(EngineService.ListModels());
 
+    public override Task ReadScan(IAsyncStreamReader<Wire.ReadScanRequest> requestStream, IServerStreamWriter<Wire.ReadScanResponse> responseStream, ServerCallContext context) =>
+        Send(EngineService.ReadScan(requestStream.ReadAllAsync(context.CancellationToken)), responseStream, context);
+
+    public override Task MakePhantom(Wire.MakePhantomRequest request, IServerStreamWriter<Wire.MakePhantomResponse> responseStream, ServerCallContext context) =>
+        Send(EngineService.MakePhantom(request).ToAsyncEnumerable(), responseStream, context);
+
     public override Task<Wire.UploadScanResponse> UploadScan(IAsyncStreamReader<Wire.UploadScanRequest> requestStream, ServerCallContext context) =>
         service.UploadScan(requestStream.ReadAllAsync(context.CancellationToken));
 

@@ -13,6 +13,7 @@ from .images import Image
 from .job import Job, Progress
 from .models import Model, ModelOption
 from .scan import Mask, Scan
+from .scan_data import Phantom, ScanData
 from .transport import Call, Transport
 
 __all__ = [
@@ -34,8 +35,10 @@ __all__ = [
     "Model",
     "ModelOption",
     "NotFoundError",
+    "Phantom",
     "Progress",
     "Scan",
+    "ScanData",
     "TokenError",
     "Transport",
 ]

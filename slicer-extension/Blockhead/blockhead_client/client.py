@@ -19,6 +19,8 @@ from .host_process import HostProcess
 from .images import Image, decode_image, encode_image
 from .models import Model, decode_model
 from .scan import Mask, Scan
+from .scan_data import Phantom, ScanData, decode_phantom, decode_scan
+from .scan_files import encode_scan_files
 from .transport import Transport, response, responses
 from .v1 import engine_service_pb2 as service
 
@@ -46,8 +48,9 @@ class Client:
     ) -> Client:
         """Starts a private host, which ends with this client or this process.
 
-        The executable defaults to $BLOCKHEAD_ENGINE, then to `blockhead` on PATH. `env` replaces the
-        host's environment, and `timeout` is the seconds that it may take to get ready.
+        The executable defaults to $BLOCKHEAD_ENGINE, then the `engine` folder beside this package, then
+        PATH. `env` replaces the host's environment, and
+        `timeout` is the seconds that it may take to get ready.
         """
         from .grpc_transport import GrpcTransport
 
@@ -65,6 +68,35 @@ class Client:
         """The default model is first."""
         listed = response(self._transport, "ListModels", [service.ListModelsRequest()])
         return [decode_model(model) for model in listed.models]
+
+    def read_scan(
+        self,
+        path: str | os.PathLike[str],
+        bval: str | os.PathLike[str] | None = None,
+        bvec: str | os.PathLike[str] | None = None,
+        grad: str | os.PathLike[str] | None = None,
+    ) -> ScanData:
+        """Reads a NIfTI or NRRD scan on this machine with the engine's readers, as the command line would.
+
+        Give FSL's `bval` and `bvec` or MRtrix's `grad` unless the table is in the header or beside the scan.
+        """
+        requests = encode_scan_files(scan=path, bval=bval, bvec=bvec, grad=grad)
+        return decode_scan(r.scan for r in responses(self._transport, "ReadScan", requests))
+
+    def phantom(
+        self,
+        name: str = "cross60",
+        *,
+        b_value: float | None = None,
+        sigma: float | None = None,
+        seed: int | None = None,
+        tissue: bool = False,
+    ) -> Phantom:
+        """The synthetic scan that `blockhead phantom` writes, with its mask and its true blocks."""
+        request = service.MakePhantomRequest(
+            name=name, b_value=b_value, sigma=sigma, seed=seed, tissue=tissue
+        )
+        return decode_phantom(list(responses(self._transport, "MakePhantom", [request])))
 
     def upload_scan(
         self,

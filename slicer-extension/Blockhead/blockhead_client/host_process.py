@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-import shutil
 import subprocess
 import tempfile
 import threading
 from collections.abc import Mapping
 from contextlib import suppress
 
+from .engine_search import find_engine
 from .errors import HostError
 
 _EXIT_SECONDS = 5
@@ -23,9 +23,7 @@ class HostProcess:
     def __init__(
         self, executable: str | os.PathLike[str] | None, env: Mapping[str, str] | None, timeout: float
     ) -> None:
-        executable = executable or os.environ.get("BLOCKHEAD_ENGINE") or shutil.which("blockhead")
-        if not executable:
-            raise HostError("No engine was found. Give its path, set BLOCKHEAD_ENGINE, or put it on PATH.")
+        executable = find_engine(executable)
 
         # A file, because a pipe that nobody drains would stall the host.
         self._log = tempfile.TemporaryFile()

@@ -152,6 +152,44 @@ class LoadFitResponse(_message.Message):
     summary: _fitting_pb2.FitSummary
     def __init__(self, summary: _Optional[_Union[_fitting_pb2.FitSummary, _Mapping]] = ...) -> None: ...
 
+class MakePhantomRequest(_message.Message):
+    __slots__ = ["b_value", "name", "seed", "sigma", "tissue"]
+    B_VALUE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    SIGMA_FIELD_NUMBER: _ClassVar[int]
+    TISSUE_FIELD_NUMBER: _ClassVar[int]
+    b_value: float
+    name: str
+    seed: int
+    sigma: float
+    tissue: bool
+    def __init__(self, name: _Optional[str] = ..., b_value: _Optional[float] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., tissue: bool = ...) -> None: ...
+
+class MakePhantomResponse(_message.Message):
+    __slots__ = ["blocks", "mask", "scan"]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    MASK_FIELD_NUMBER: _ClassVar[int]
+    SCAN_FIELD_NUMBER: _ClassVar[int]
+    blocks: _blocks_pb2.BlockBatch
+    mask: _imaging_pb2.ImagePiece
+    scan: _imaging_pb2.ScanPiece
+    def __init__(self, scan: _Optional[_Union[_imaging_pb2.ScanPiece, _Mapping]] = ..., mask: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ..., blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ...) -> None: ...
+
+class ReadScanRequest(_message.Message):
+    __slots__ = ["file", "names"]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    NAMES_FIELD_NUMBER: _ClassVar[int]
+    file: _fitting_pb2.FilePiece
+    names: ScanFileNames
+    def __init__(self, names: _Optional[_Union[ScanFileNames, _Mapping]] = ..., file: _Optional[_Union[_fitting_pb2.FilePiece, _Mapping]] = ...) -> None: ...
+
+class ReadScanResponse(_message.Message):
+    __slots__ = ["scan"]
+    SCAN_FIELD_NUMBER: _ClassVar[int]
+    scan: _imaging_pb2.ScanPiece
+    def __init__(self, scan: _Optional[_Union[_imaging_pb2.ScanPiece, _Mapping]] = ...) -> None: ...
+
 class ReleaseRequest(_message.Message):
     __slots__ = ["id"]
     ID_FIELD_NUMBER: _ClassVar[int]
@@ -183,6 +221,18 @@ class RenderSettings(_message.Message):
     gradients: _imaging_pb2.GradientTable
     grid: _imaging_pb2.Grid
     def __init__(self, grid: _Optional[_Union[_imaging_pb2.Grid, _Mapping]] = ..., gradients: _Optional[_Union[_imaging_pb2.GradientTable, _Mapping]] = ...) -> None: ...
+
+class ScanFileNames(_message.Message):
+    __slots__ = ["bval", "bvec", "grad", "scan"]
+    BVAL_FIELD_NUMBER: _ClassVar[int]
+    BVEC_FIELD_NUMBER: _ClassVar[int]
+    GRAD_FIELD_NUMBER: _ClassVar[int]
+    SCAN_FIELD_NUMBER: _ClassVar[int]
+    bval: str
+    bvec: str
+    grad: str
+    scan: str
+    def __init__(self, scan: _Optional[str] = ..., bval: _Optional[str] = ..., bvec: _Optional[str] = ..., grad: _Optional[str] = ...) -> None: ...
 
 class StopFitRequest(_message.Message):
     __slots__ = ["fit_id"]

@@ -26,6 +26,16 @@ class EngineServiceStub(object):
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.ListModelsRequest.SerializeToString,
                 response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ListModelsResponse.FromString,
                 )
+        self.ReadScan = channel.stream_stream(
+                '/blockhead.v1.EngineService/ReadScan',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanResponse.FromString,
+                )
+        self.MakePhantom = channel.unary_stream(
+                '/blockhead.v1.EngineService/MakePhantom',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.MakePhantomRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.MakePhantomResponse.FromString,
+                )
         self.UploadScan = channel.stream_unary(
                 '/blockhead.v1.EngineService/UploadScan',
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.UploadScanRequest.SerializeToString,
@@ -111,6 +121,20 @@ class EngineServiceServicer(object):
 
     def ListModels(self, request, context):
         """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReadScan(self, request_iterator, context):
+        """Parses a scan's files as the command line does, and sends the scan back. The host keeps nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def MakePhantom(self, request, context):
+        """A synthetic scan with its mask and truth. The host keeps nothing.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -219,6 +243,16 @@ def add_EngineServiceServicer_to_server(servicer, server):
                     servicer.ListModels,
                     request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ListModelsRequest.FromString,
                     response_serializer=blockhead_dot_v1_dot_engine__service__pb2.ListModelsResponse.SerializeToString,
+            ),
+            'ReadScan': grpc.stream_stream_rpc_method_handler(
+                    servicer.ReadScan,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanResponse.SerializeToString,
+            ),
+            'MakePhantom': grpc.unary_stream_rpc_method_handler(
+                    servicer.MakePhantom,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.MakePhantomRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.MakePhantomResponse.SerializeToString,
             ),
             'UploadScan': grpc.stream_unary_rpc_method_handler(
                     servicer.UploadScan,
@@ -333,6 +367,40 @@ class EngineService(object):
         return grpc.experimental.unary_unary(request, target, '/blockhead.v1.EngineService/ListModels',
             blockhead_dot_v1_dot_engine__service__pb2.ListModelsRequest.SerializeToString,
             blockhead_dot_v1_dot_engine__service__pb2.ListModelsResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def ReadScan(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(request_iterator, target, '/blockhead.v1.EngineService/ReadScan',
+            blockhead_dot_v1_dot_engine__service__pb2.ReadScanRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.ReadScanResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def MakePhantom(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/MakePhantom',
+            blockhead_dot_v1_dot_engine__service__pb2.MakePhantomRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.MakePhantomResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

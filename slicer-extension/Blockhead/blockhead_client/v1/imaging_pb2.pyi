@@ -80,6 +80,16 @@ class ImagePiece(_message.Message):
     header: ImageHeader
     def __init__(self, header: _Optional[_Union[ImageHeader, _Mapping]] = ..., chunk: _Optional[_Union[Chunk, _Mapping]] = ...) -> None: ...
 
+class ScanPiece(_message.Message):
+    __slots__ = ["gradients", "image", "warning"]
+    GRADIENTS_FIELD_NUMBER: _ClassVar[int]
+    IMAGE_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
+    gradients: GradientTable
+    image: ImagePiece
+    warning: str
+    def __init__(self, warning: _Optional[str] = ..., gradients: _Optional[_Union[GradientTable, _Mapping]] = ..., image: _Optional[_Union[ImagePiece, _Mapping]] = ...) -> None: ...
+
 class Vector(_message.Message):
     __slots__ = ["x", "y", "z"]
     X_FIELD_NUMBER: _ClassVar[int]
