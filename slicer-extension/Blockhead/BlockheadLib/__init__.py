@@ -1,0 +1,26 @@
+"""Blockhead in a Slicer scene. docs/slicer-scripting.md is the manual.
+
+Importing this package needs neither Qt, grpcio nor protobuf, so `blockhead_client` is imported only inside
+the functions that talk to the engine.
+"""
+
+from .display import DIRECTION
+from .engine import EngineSettings
+from .errors import UserError
+from .job import Status
+from .logic import BlockheadLogic
+from .record import Measurement, Summary
+from .request import FitRequest
+from .scene_fit import SceneFit
+
+__all__ = [
+    "DIRECTION",
+    "BlockheadLogic",
+    "EngineSettings",
+    "FitRequest",
+    "Measurement",
+    "SceneFit",
+    "Status",
+    "Summary",
+    "UserError",
+]

@@ -1,0 +1,88 @@
+"""Lines that show the fibre direction: streaks on the blocks in 3D, and a stick in each slice outline."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import vtk
+
+from .display import direction_colours, show_colours
+from .meshes import BlockMesh, add_cell_array, line_segments
+from .nodes import Floats, Node, add_model, in_scene, remove_node, unit_rows
+
+# Far enough off a face not to flicker against it, mm.
+_LIFT = 0.06
+# The share of an outline's length that its stick takes.
+_STICK_SHARE = 0.6
+
+
+def streaks(mesh: BlockMesh) -> Any:
+    """One line on each triangle that runs along the fibre, so the cut ends of a block stay plain."""
+    corners = mesh.points[mesh.triangles]
+    normals = unit_rows(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+    along = np.abs((normals * mesh.fibres).sum(axis=1)) < 0.5
+    reach = np.ptp(np.einsum("tcx,tx->tc", corners, mesh.fibres), axis=1, keepdims=True)
+    return line_segments((corners.mean(axis=1) + _LIFT * normals)[along], (mesh.fibres * reach / 3)[along])
+
+
+def sticks(mesh: BlockMesh, origin: Floats, normal: Floats) -> Any:
+    """The fibre of each block that a plane cuts, projected on it: one that runs through it looks short."""
+    heights = ((mesh.points - origin) @ normal)[mesh.triangles]
+    next_heights = np.roll(heights, -1, axis=1)
+    triangle, corner = np.nonzero((heights > 0) != (next_heights > 0))
+    start, end = (mesh.points[mesh.triangles[triangle, (corner + step) % 3]] for step in (0, 1))
+    share = heights[triangle, corner] / (heights - next_heights)[triangle, corner]
+    crossings = start + share[:, np.newaxis] * (end - start)
+
+    numbers = np.unique(mesh.numbers[triangle])
+    centres, halves, fibres = np.zeros((3, len(numbers), 3))
+    for row, number in enumerate(numbers):
+        own = mesh.numbers[triangle] == number
+        outline = crossings[own]
+        centres[row] = (outline.min(axis=0) + outline.max(axis=0)) / 2
+        nearest = np.linalg.norm(outline - centres[row], axis=1).argmin()
+        fibres[row] = fibre = mesh.fibres[triangle[own][nearest]]
+        flat = fibre - (fibre @ normal) * normal
+        halves[row] = flat * np.ptp(outline @ unit_rows(flat)) * _STICK_SHARE / 2
+    lines = line_segments(centres, halves)
+    add_cell_array(lines, "direction", direction_colours(fibres))
+    return lines
+
+
+class SliceSticks:
+    """One helper model for each slice view, because a line that merely crosses a slice shows as a dot."""
+
+    def __init__(self) -> None:
+        self._models: dict[str, Node] = {}
+
+    def draw(self, slice_node: Node, world_meshes: list[BlockMesh]) -> None:
+        view = slice_node.GetID()
+        if not world_meshes:
+            remove_node(self._models.pop(view, None))
+            return
+        if not in_scene(self._models.get(view)):
+            self._models[view] = _add_stick_model(slice_node)
+        to_world = slice_node.GetSliceToRAS()
+        normal, origin = (np.array([to_world.GetElement(row, c) for row in range(3)]) for c in (2, 3))
+        joined = vtk.vtkAppendPolyData()
+        for mesh in world_meshes:
+            joined.AddInputData(sticks(mesh, origin, unit_rows(normal)))
+        joined.Update()
+        self._models[view].SetAndObservePolyData(joined.GetOutput())
+
+    def clear(self) -> None:
+        while self._models:
+            remove_node(self._models.popitem()[1])
+
+
+def _add_stick_model(slice_node: Node) -> Node:
+    model = add_model(f"Blockhead fibres in {slice_node.GetName()}", helper=True)
+    display = model.GetDisplayNode()
+    display.AddViewNodeID(slice_node.GetID())
+    display.SetVisibility3D(False)
+    display.SetVisibility2D(True)
+    display.SetSliceDisplayModeToProjection()
+    display.SetSliceIntersectionThickness(2)
+    show_colours(display)
+    return model
