@@ -16,6 +16,7 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
     private const double Restir = 2;
 
     private readonly Random random = new(seed);
+    private readonly Yields yields = new();
     private readonly Attempt[] sown = new Attempt[assembly.Canvas.Bricks.Count];
     private readonly int[] triedLanes = new int[assembly.Canvas.Bricks.Count];
 
@@ -40,20 +41,22 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
         return seeds.Where(seed => seed.Score > FaintestSeed).OrderByDescending(seed => seed.Score).Where(Undisturbed).Take(most).Select(seed => new Trial(
             () => true,
             draft => draft.Add(Seeds.Grow(draft, seed)),
-            breakEven =>
+            verdict =>
             {
                 triedLanes[seed.Brick] |= 1 << seed.Lane;
-                sown[seed.Brick] = sown[seed.Brick] with { BreakEven = Math.Max(sown[seed.Brick].BreakEven, breakEven) };
-                BestOffer = Math.Max(BestOffer, breakEven);
+                sown[seed.Brick] = sown[seed.Brick] with { BreakEven = Math.Max(sown[seed.Brick].BreakEven, verdict.BreakEven) };
+                BestOffer = Math.Max(BestOffer, verdict.BreakEven);
             }));
     }
 
     /// <summary>The given moves on every block that is due for them, in a random order.</summary>
-    public Trial[] Revisions(Prices prices, params Move[] moves)
+    public Trial[] Revisions(Prices prices, params Move[] moves) => Revisions(prices, moves, _ => true);
+
+    /// <summary>Every move but adjustment. In a large model, each is tried as often as it has lately deserved.</summary>
+    public Trial[] Restructurings(Prices prices)
     {
-        Trial[] trials = [.. from member in assembly.Members from move in moves where IsDue(member, move, prices) select Revision(member, move, prices)];
-        random.Shuffle(trials);
-        return trials;
+        double[] shares = yields.Shares();
+        return Revisions(prices, [.. Moves.All.Where(move => move != Move.Adjust)], move => assembly.IsSmall || random.NextDouble() < shares[(int)move]);
     }
 
     /// <summary>Makes every block due for every move.</summary>
@@ -79,16 +82,28 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
             && (last.Count < variants || last.BreakEven > prices.PerBlock || stirred > (move == Move.Adjust ? 4 * prices.Tolerance : Restir * prices.PerBlock));
     }
 
+    private Trial[] Revisions(Prices prices, Move[] moves, Func<Move, bool> take)
+    {
+        Trial[] trials = [.. from member in assembly.Members from move in moves where IsDue(member, move, prices) && take(move) select Revision(member, move, prices)];
+        random.Shuffle(trials);
+        return trials;
+    }
+
     private Trial Revision(Member member, Move move, Prices prices)
     {
-        int stream = random.Next(), attempt = member.Attempts[(int)move].Count;
+        (double chance, int attempt) = (random.NextDouble(), member.Attempts[(int)move].Count);
         return new(
             () => !member.IsDeleted,
-            draft => Moves.Try(move, member, attempt, draft, new(stream)),
-            breakEven =>
+            draft => Moves.Try(move, member, attempt, draft, chance),
+            verdict =>
             {
-                member.Attempts[(int)move] = new(member.Stir, breakEven, attempt + 1);
-                BestOffer = Math.Max(BestOffer, breakEven);
+                // A committed adjustment has stirred its own block, and is due again only if it is still moving.
+                member.Attempts[(int)move] = new(member.Stir - verdict.Profit, verdict.BreakEven, attempt + 1);
+                BestOffer = Math.Max(BestOffer, verdict.BreakEven);
+                if (move != Move.Adjust)
+                {
+                    yields.Add(move, verdict.Profit / prices.PerBlock, verdict.Effort);
+                }
             });
     }
 }

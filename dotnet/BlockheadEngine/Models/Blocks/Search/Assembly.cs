@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Blockhead.Models.Blocks.Search;
 
 /// <summary>The current model: its blocks, which bricks they cover, and their image on the canvas.</summary>
@@ -26,21 +28,22 @@ internal sealed class Assembly(Canvas canvas)
     public Block[] Blocks() => [.. members.Select(member => member.Block)];
 
     /// <summary>The blocks that share bricks with this one, the most entangled first.</summary>
-    public List<Member> Neighbours(Member member)
+    public Member[] Neighbours(Member member)
     {
-        var shared = new Dictionary<Member, int>();
+        var shared = new Dictionary<int, (Member Other, int Bricks)>(64);
         foreach (int brick in member.Bricks)
         {
             foreach (Member other in covering[brick])
             {
-                shared[other] = shared.GetValueOrDefault(other) + 1;
+                ref var entry = ref CollectionsMarshal.GetValueRefOrAddDefault(shared, other.Id, out _);
+                entry = (other, entry.Bricks + 1);
             }
         }
 
-        shared.Remove(member);
-        List<Member> neighbours = [.. shared.Keys];
-        double Entanglement(Member other) => shared[other] / Math.Sqrt(other.Bricks.Length);
-        neighbours.Sort((a, b) => Entanglement(b).CompareTo(Entanglement(a)) is not 0 and int order ? order : a.Id - b.Id);
+        shared.Remove(member.Id);
+        Member[] neighbours = [.. shared.Values.Select(entry => entry.Other)];
+        double[] ranks = [.. shared.Values.Select(entry => -entry.Bricks / Math.Sqrt(entry.Other.Bricks.Length))];
+        Array.Sort(ranks, neighbours);
         return neighbours;
     }
 

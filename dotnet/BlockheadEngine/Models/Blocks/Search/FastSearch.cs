@@ -14,8 +14,6 @@ internal sealed class FastSearch
     private const double Quiet = 0.04;
     private const int MostRoundsAtFinalPrice = 30;
 
-    private static readonly Move[] Restructuring = [.. Moves.All.Where(move => move != Move.Adjust)];
-
     private readonly Assembly assembly;
     private readonly Workshop workshop;
     private readonly Agenda agenda;
@@ -128,7 +126,7 @@ internal sealed class FastSearch
     {
         double profit = workshop.Run(agenda.Additions(prices, seeds), prices);
         profit += Revise(prices, Move.Adjust);
-        profit += Revise(prices, Restructuring);
+        profit += workshop.Run(agenda.Restructurings(prices), prices);
         profit += Revise(prices, Move.Adjust);
         RefitGain();
         RememberIfBest();

@@ -30,6 +30,7 @@ internal sealed class Linearizer(Sketch sketch)
         canvas.Bricks.Near(solid, near);
         signal.Set(block.Tissue, new(block.Fibre));
         moments.Measure(signal);
+        sketch.Effort += near.Count + 4;
         equations.Clear();
         curvature.Span.Clear();
         descent.Span.Clear();

@@ -21,11 +21,12 @@ internal static class Moves
     public static int Count => All.Length;
 
     /// <param name="attempt">How often the move was tried on this block before; it picks among the move's variants.</param>
-    public static void Try(Move move, Member member, int attempt, Draft draft, Random random)
+    /// <param name="chance">A random number from 0 to 1, which decides everything else.</param>
+    public static void Try(Move move, Member member, int attempt, Draft draft, double chance)
     {
         Block block = member.Block;
         int across = 1 + (attempt + (block.Size.Z > block.Size.Y ? 1 : 0)) % 2;
-        double middle = 0.3 + 0.4 * random.NextDouble();
+        double middle = 0.3 + 0.4 * chance;
         switch (move)
         {
             case Move.Adjust:
@@ -44,7 +45,7 @@ internal static class Moves
                 Divide(member, Reshape.Split(block, across, middle), draft);
                 break;
             case Move.Fork:
-                Divide(member, Reshape.Fork(block, 3 - across, 0.15 + 0.35 * random.NextDouble()), draft);
+                Divide(member, Reshape.Fork(block, 3 - across, 0.15 + 0.35 * chance), draft);
                 break;
             case Move.SwapFibre:
                 draft.Replace(member, Reshape.SwapFibre(block, across), 3);
@@ -53,7 +54,7 @@ internal static class Moves
                 draft.Replace(member, Reshape.Roll(block, Math.PI * middle / 2), 6);
                 break;
             case Move.Regrow:
-                Regrow(member, attempt, draft, random);
+                Regrow(member, attempt, draft, new((int)(chance * int.MaxValue)));
                 break;
         }
     }
@@ -69,13 +70,13 @@ internal static class Moves
 
     private static void Merge(Member member, int attempt, Draft draft)
     {
-        List<Member> aligned = draft.Assembly.Neighbours(member).FindAll(other => Math.Abs(other.Block.Fibre.Dot(member.Block.Fibre)) > 0.8);
-        if (aligned.Count == 0)
+        Member[] aligned = Array.FindAll(draft.Assembly.Neighbours(member), other => Math.Abs(other.Block.Fibre.Dot(member.Block.Fibre)) > 0.8);
+        if (aligned.Length == 0)
         {
             return;
         }
 
-        Member partner = aligned[attempt % Math.Min(aligned.Count, 3)];
+        Member partner = aligned[attempt % Math.Min(aligned.Length, 3)];
         draft.Delete(member);
         draft.Delete(partner);
         draft.Add(draft.Refine(Reshape.Merge(member.Block, partner.Block), Freedom.All, 8));
@@ -103,7 +104,7 @@ internal static class Moves
     private static void Regrow(Member member, int attempt, Draft draft, Random random)
     {
         bool small = draft.Assembly.IsSmall;
-        List<Member> cleared = [member, .. draft.Assembly.Neighbours(member).Take(attempt % 2 == 0 ? 0 : small ? 8 : 1)];
+        List<Member> cleared = attempt % 2 == 0 ? [member] : [member, .. draft.Assembly.Neighbours(member).Take(small ? 8 : 1)];
         cleared.ForEach(draft.Delete);
         int[] space = [.. draft.Sketch.Touched];
         for (int grown = 0; grown <= cleared.Count && space.Length > 0; grown++)

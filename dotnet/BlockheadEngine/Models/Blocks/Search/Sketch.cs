@@ -24,6 +24,9 @@ internal sealed class Sketch(Canvas canvas)
 
     public IReadOnlyList<int> Touched => touched;
 
+    /// <summary>Roughly, the bricks worked on since the sketch was cleared.</summary>
+    public long Effort { get; set; }
+
     public ReadOnlySpan<Lanes> Sum(int brick) => slots[brick] == 0 ? canvas.Sum(brick) : pages.Row(slots[brick] - 1, pageLength)[1..];
 
     public Lanes Fill(int brick) => slots[brick] == 0 ? canvas.Fill(brick) : pages[(slots[brick] - 1) * pageLength];
@@ -32,7 +35,7 @@ internal sealed class Sketch(Canvas canvas)
     {
         touched.ForEach(brick => slots[brick] = 0);
         touched.Clear();
-        overhang = 0;
+        (overhang, Effort) = (0, 0);
     }
 
     /// <param name="covered">Receives the bricks that the block overlaps.</param>
@@ -56,6 +59,7 @@ internal sealed class Sketch(Canvas canvas)
     {
         Solid solid = canvas.SolidOf(block);
         canvas.Bricks.Near(solid, near);
+        Effort += near.Count / 2;
         signal.Set(block.Tissue, new(block.Fibre));
         overhang += sign * block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
         foreach (int brick in near)

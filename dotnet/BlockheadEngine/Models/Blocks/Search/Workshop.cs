@@ -4,8 +4,12 @@ namespace Blockhead.Models.Blocks.Search;
 
 /// <summary>Something to try on a draft.</summary>
 /// <param name="IsStillWanted">Asked just before the trial runs, as earlier ones may have changed the model.</param>
-/// <param name="Record">Told the price of a block at which the trial would break even; not called if another trial got to its blocks first.</param>
-internal sealed record Trial(Func<bool> IsStillWanted, Action<Draft> Run, Action<double> Record);
+/// <param name="Record">Not called if another trial got to this one's blocks first.</param>
+internal sealed record Trial(Func<bool> IsStillWanted, Action<Draft> Run, Action<Verdict> Record);
+
+/// <param name="BreakEven">The price of a block below which the trial pays.</param>
+/// <param name="Profit">Zero unless the trial was committed.</param>
+internal readonly record struct Verdict(double BreakEven, double Profit, long Effort);
 
 /// <summary>
 /// Runs trials in waves. Those of a wave are worked out in parallel against the same model, then priced again and
@@ -63,11 +67,11 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
         Outcome[] outcomes = Map(wave.Count, prices, (index, draft) =>
         {
             wave[index].Run(draft);
-            return new Outcome(wave[index], [.. draft.Edits], draft.Sketch.Improvement(), prices.Of(draft.Edits));
+            return new Outcome(wave[index], [.. draft.Edits], draft.Sketch.Improvement(), prices.Of(draft.Edits), draft.Sketch.Effort);
         });
 
         double profit = 0;
-        foreach ((Trial trial, Edit[] edits, double improvement, double price) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
+        foreach ((Trial trial, Edit[] edits, double improvement, double price, long effort) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
         {
             bool pays = edits.Length > 0 && improvement > price + prices.Tolerance;
             if (pays && edits.Any(edit => edit.Member is { } member && (member.IsDeleted || !ReferenceEquals(member.Block, edit.Old))))
@@ -76,11 +80,10 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
             }
 
             int extraBlocks = edits.Sum(edit => edit.ExtraBlocks);
-            trial.Record(price > 0 ? prices.PerBlock * improvement / price : 0);
-            if (pays && (extraBlocks <= 0 || assembly.Members.Count + extraBlocks <= Capacity) && assembly.TryCommit(edits, price) is { } made)
-            {
-                profit += made - price;
-            }
+            bool fits = extraBlocks <= 0 || assembly.Members.Count + extraBlocks <= Capacity;
+            double made = pays && fits ? assembly.TryCommit(edits, price) - price ?? 0 : 0;
+            trial.Record(new(price > 0 ? prices.PerBlock * improvement / price : 0, made, effort));
+            profit += made;
         }
 
         assembly.RefreshChanged(control.Parallel);
@@ -88,5 +91,5 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
         return profit;
     }
 
-    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price);
+    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price, long Effort);
 }
