@@ -9,6 +9,10 @@ namespace Blockhead.Models.Blocks.Search;
 internal sealed class FastSearch
 {
     private const double Cooling = 0.6;
+    private const double Overshoot = 1.15;
+
+    // At the budget, blocks are on offer at this share of the weakest one's worth.
+    private const double Undercut = 0.45;
 
     // A round is quiet when its profit, for each block, is below this share of the price.
     private const double Quiet = 0.04;
@@ -53,7 +57,7 @@ internal sealed class FastSearch
     public IReadOnlyList<Block> Finish()
     {
         stage = "polishing";
-        Trim();
+        Trim(maxBlocks, Prices.At(LowestPrice));
         if (best is { } earlier && earlier.Aicc < assembly.Aicc - LowestPrice)
         {
             StartFrom(earlier.Blocks, earlier.Gain);
@@ -77,32 +81,32 @@ internal sealed class FastSearch
     private bool Anneal(int budget, int pauseAt)
     {
         // Some room above the budget lets a better block come in before a worse one goes.
-        workshop.Capacity = (int)Math.Min(int.MaxValue, 1.1 * budget + 1);
+        workshop.Capacity = (int)Math.Min(int.MaxValue, Overshoot * budget + 1);
         price ??= OpeningPrice();
         for (int quiet = 0, settled = 0; !Stopped && BlockCount < pauseAt;)
         {
-            double now = price.Value;
+            double now = price.Value, bestBefore = best?.Aicc ?? double.PositiveInfinity;
             bool cheapest = now <= 1.02 * LowestPrice;
             double profit = Round(Prices.At(now), seeds: cheapest ? int.MaxValue : 4 + BlockCount);
-            bool final = cheapest || BlockCount >= budget;
-            quiet = final && profit <= Quiet * now * Math.Max(BlockCount, 5) ? quiet + 1 : 0;
-            if (quiet >= (assembly.IsSmall ? 4 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
+            bool full = BlockCount >= budget;
+            Trim(budget, Prices.At(now));
+            RememberIfBest();
+            Report(force: true);
+
+            // At the budget, what a round gains may be trimmed away again.
+            bool final = cheapest || full;
+            double progress = full ? bestBefore - best!.Value.Aicc : profit;
+            quiet = final && progress <= Quiet * (full ? LowestPrice : now) * Math.Max(BlockCount, 5) ? quiet + 1 : 0;
+            if (quiet >= (assembly.IsSmall ? 4 : full ? 2 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
             {
                 return true;
             }
 
-            price = Math.Max(LowestPrice, NextPrice(now, budget));
+            price = Math.Max(LowestPrice, full ? Undercut * Worths().Min() : Math.Clamp(0.9 * agenda.BestOffer, now / 30, Cooling * now));
         }
 
         return false;
     }
-
-    /// <summary>Falls quickly where nothing was on offer, and steers the number of blocks to the budget.</summary>
-    private double NextPrice(double now, int budget) =>
-        BlockCount > budget ? 1.12 * now
-        : BlockCount == budget ? now
-        : BlockCount > 0.8 * budget ? 0.9 * now
-        : Math.Clamp(0.9 * agenda.BestOffer, now / 30, Cooling * now);
 
     /// <summary>Just below what the given blocks, or else the first seeds, are worth.</summary>
     private double OpeningPrice()
@@ -129,8 +133,6 @@ internal sealed class FastSearch
         profit += workshop.Run(agenda.Restructurings(prices), prices);
         profit += Revise(prices, Move.Adjust);
         RefitGain();
-        RememberIfBest();
-        Report(force: true);
         return profit;
     }
 
@@ -170,14 +172,13 @@ internal sealed class FastSearch
     }
 
     /// <summary>Deletes the least useful blocks a few at a time, and lets the rest close the gaps.</summary>
-    private void Trim()
+    private void Trim(int budget, Prices prices)
     {
-        workshop.Capacity = maxBlocks;
-        while (BlockCount > maxBlocks)
+        while (BlockCount > budget)
         {
-            assembly.Force([.. assembly.Members.Zip(Worths()).OrderBy(pair => pair.Second).Take((BlockCount - maxBlocks + 2) / 3).Select(pair => Edit.Deleting(pair.First))]);
+            assembly.Force([.. assembly.Members.Zip(Worths()).OrderBy(pair => pair.Second).Take((BlockCount - budget + 1) / 2).Select(pair => Edit.Deleting(pair.First))]);
             assembly.RefreshChanged(control.Parallel);
-            Revise(Prices.At(LowestPrice), Move.Adjust);
+            Revise(prices, Move.Adjust);
         }
     }
 
