@@ -1,0 +1,42 @@
+"""Runs what the user asks for, and puts any failure into words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import slicer
+
+from ..errors import UserError
+from ..logic import BlockheadLogic
+from .install import ensure_packages
+
+
+def show_text(label: Any, text: str | None) -> None:
+    """A label with nothing to say takes no room."""
+    label.text = text or ""
+    label.visible = bool(text)
+
+
+class Actions:
+    def __init__(self, ui: Any, logic: BlockheadLogic) -> None:
+        self._ui = ui
+        self._logic = logic
+
+    def on_click(self, button: Any, action: Callable[[], object]) -> None:
+        button.connect("clicked()", lambda: self.run(action))
+
+    def run(self, action: Callable[[], object]) -> None:
+        show_text(self._ui.errorLabel, None)
+        try:
+            action()
+        except UserError as error:
+            show_text(self._ui.errorLabel, str(error))
+        except Exception as error:
+            show_text(self._ui.errorLabel, f"Unexpected error: {error!r}. The Python console has more.")
+            raise
+
+    def engine_call(self) -> Any:
+        """A context for calls that wait for the engine."""
+        ensure_packages(self._logic)
+        return slicer.util.WaitCursor()

@@ -1,0 +1,133 @@
+"""The chosen fit: its display, its blocks, and what can be made from it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import qt
+import slicer
+
+from ..errors import UserError
+from ..logic import BlockheadLogic
+from ..record import Record
+from ..scene_fit import SceneFit
+from . import words
+from .actions import Actions, show_text
+from .block_table import BlockTable
+
+
+class ResultSection:
+    def __init__(self, ui: Any, logic: BlockheadLogic, actions: Actions) -> None:
+        self._ui, self._logic, self._actions = ui, logic, actions
+        self.fit: SceneFit | None = None
+        self._listed: list[tuple[SceneFit, str]] = []
+        self._record: Record | None = None
+        self._table = BlockTable(ui.blockTable, lambda numbers: self._chosen.select(numbers))
+        ui.fitCombo.connect("activated(int)", self._on_fit_chosen)
+        ui.colourCombo.connect("activated(int)", lambda: self._chosen.colour_by(ui.colourCombo.currentData))
+        ui.shownSlider.connect("valueChanged(int)", lambda shown: self._chosen.show_most_important(shown))
+        actions.on_click(ui.deleteButton, self._delete)
+        actions.on_click(ui.segmentButton, self._make_segment)
+        actions.on_click(ui.mapButton, self._show_map)
+        actions.on_click(ui.plotButton, self._plot)
+        actions.on_click(ui.exportButton, self._export)
+
+    def update(self) -> None:
+        ui, fits = self._ui, self._logic.fits
+        if self.fit not in fits:
+            self.fit = next((fit for fit in reversed(fits) if fit.visible), fits[-1] if fits else None)
+        ui.resultSection.visible = self.fit is not None
+        listed = [(fit, fit.name) for fit in fits]
+        if listed != self._listed:
+            self._listed = listed
+            ui.fitCombo.clear()
+            ui.fitCombo.addItems([name for _, name in listed])
+        if self.fit is None:
+            self._record = None
+            return
+
+        ui.fitCombo.currentIndex = fits.index(self.fit)
+        problem = self.fit.problem
+        for widget in (ui.blockControls, ui.mapCombo, ui.mapButton, ui.plotButton, ui.exportButton):
+            widget.enabled = not (problem or self._logic.status.running)
+        show_text(ui.warningLabel, problem or "\n".join(self.fit.summary.warnings))
+        show_text(ui.summaryLabel, None if problem else words.summary(self.fit.summary))
+        ui.blockControls.visible = not problem and self.fit.summary.block_count > 0
+        if not problem:
+            self._show(self.fit)
+
+    def on_pick(self, display_node_id: str, cell_id: int, adding: bool) -> None:
+        hit = self._logic.pick_cell(display_node_id, cell_id)
+        if hit:
+            if self.fit and self.fit is not hit[0]:
+                self.fit.select(())
+            self.fit, number = hit
+            self.fit.select(set(self.fit.selection) ^ {number} if adding else {number})
+            self.update()
+        elif self.fit and not adding:
+            self.fit.select(())
+
+    @property
+    def _chosen(self) -> SceneFit:
+        if self.fit is None:
+            raise UserError("There is no fit yet.")
+        return self.fit
+
+    def _show(self, fit: SceneFit) -> None:
+        ui, total = self._ui, fit.summary.block_count
+        if fit.record is not self._record:
+            self._record = fit.record
+            self._table.fill(total, list(fit.measurements.values()))
+            _fill_choices(ui.colourCombo, fit.colour_choices())
+            _fill_choices(ui.mapCombo, fit.summary.maps)
+        ui.colourCombo.currentIndex = ui.colourCombo.findData(fit.colour)
+        ui.shownSlider.blockSignals(True)
+        ui.shownSlider.maximum = max(total, 1)
+        ui.shownSlider.value = fit.shown_count
+        ui.shownSlider.blockSignals(False)
+        ui.shownLabel.text = f"{fit.shown_count} of {total}"
+        self._table.select(fit.selection)
+        ui.deleteButton.enabled = ui.segmentButton.enabled = bool(fit.selection)
+
+    def _on_fit_chosen(self, index: int) -> None:
+        self.fit = self._listed[index][0]
+        for fit in self._logic.fits:
+            fit.set_visible(fit is self.fit)
+        self.update()
+
+    def _delete(self) -> None:
+        with self._actions.engine_call():
+            self._logic.start_refit(self._chosen, without=self._chosen.selection)
+
+    def _make_segment(self) -> None:
+        segmentation, _ = self._chosen.add_segment()
+        show_text(self._ui.statusLabel, f"The segment is in '{segmentation.GetName()}'.")
+
+    def _show_map(self) -> None:
+        with self._actions.engine_call():
+            volume = self._logic.map_volume(self._chosen, self._ui.mapCombo.currentData)
+        slicer.util.setSliceViewerLayers(foreground=volume, foregroundOpacity=0.7)
+
+    def _plot(self) -> None:
+        slicer.modules.plots.logic().ShowChartInLayout(self._chosen.history_plot())
+
+    def _export(self) -> None:
+        place = qt.QFileDialog.getExistingDirectory(slicer.util.mainWindow(), "Where to put the fit's folder")
+        if not place:
+            return
+        name = re.sub(r"[^\w-]+", "-", self._chosen.name)
+        folders = (Path(place, name if number == 1 else f"{name}-{number}") for number in count(1))
+        folder = next(folder for folder in folders if not folder.exists())
+        with self._actions.engine_call():
+            self._logic.export(self._chosen, folder)
+        show_text(self._ui.statusLabel, f"Exported to {folder}.")
+
+
+def _fill_choices(combo: Any, descriptions: Mapping[str, str]) -> None:
+    combo.clear()
+    for name, description in descriptions.items():
+        combo.addItem(f"{name}: {description}", name)

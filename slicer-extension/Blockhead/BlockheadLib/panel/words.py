@@ -1,0 +1,31 @@
+"""Scores and progress as sentences."""
+
+from __future__ import annotations
+
+from ..job import Status
+from ..record import Summary
+
+
+def progress(status: Status) -> str:
+    stage = status.message[:1].upper() + status.message[1:]
+    facts = [*_blocks(status.block_count), f"{status.seconds:.0f} s"]
+    return f"{stage}: {', '.join(facts)}.\n{_score(status.aicc, status.tensor_aicc)}".strip()
+
+
+def summary(fit: Summary) -> str:
+    facts = [*_blocks(fit.block_count or None), f"{fit.seconds:.1f} s", f"noise level {fit.sigma:.3g}"]
+    score = _score(fit.aicc, None if fit.model == "tensor" else fit.tensor_aicc)
+    return f"{', '.join(facts)}{', stopped early' if fit.stopped_early else ''}.\n{score}".strip()
+
+
+def _blocks(count: int | None) -> list[str]:
+    return [] if count is None else ["1 block" if count == 1 else f"{count} blocks"]
+
+
+def _score(aicc: float | None, tensor: float | None) -> str:
+    if aicc is None:
+        return ""
+    if tensor is None:
+        return f"AICc {aicc:,.0f}."
+    verdict = "better" if aicc <= tensor else "worse"
+    return f"AICc {aicc:,.0f}: {verdict} than the tensor's {tensor:,.0f} by {abs(tensor - aicc):,.0f}."
