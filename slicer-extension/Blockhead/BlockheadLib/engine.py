@@ -36,9 +36,11 @@ class EngineSettings:
     """Load the engine into Slicer with Python.NET, which needs no socket and no grpcio."""
 
     def find_executable(self) -> str | None:
+        """As the client searches, but usable before its packages are installed."""
         chosen = self.executable or os.environ.get("BLOCKHEAD_ENGINE")
         if chosen:
-            return chosen if Path(chosen).is_file() else None
+            path = Path(chosen) / _EXECUTABLE if Path(chosen).is_dir() else Path(chosen)
+            return str(path) if path.is_file() else None
         return str(_BUNDLED) if _BUNDLED.is_file() else shutil.which("blockhead")
 
     def missing_packages(self) -> list[str]:
@@ -60,6 +62,12 @@ class Engine:
     @contextmanager
     def session(self) -> Iterator[Client]:
         """A client whose engine has just answered. Its errors leave the block as UserErrors."""
+        with self.client_errors():
+            yield self._live_client()
+
+    @contextmanager
+    def client_errors(self) -> Iterator[None]:
+        """Inside, `blockhead_client` can be imported, and its errors become UserErrors."""
         missing = self.settings.missing_packages()
         if missing:
             raise UserError(
@@ -69,7 +77,7 @@ class Engine:
         from blockhead_client import BlockheadError
 
         try:
-            yield self._live_client()
+            yield
         except BlockheadError as error:
             raise UserError(str(error)) from error
 

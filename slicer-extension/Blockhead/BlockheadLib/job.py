@@ -19,6 +19,8 @@ from .scans import ScanData
 if TYPE_CHECKING:
     from blockhead_client import Client, Job
 
+_BLOCK_LIMIT = "max-blocks"
+
 
 @dataclass(frozen=True)
 class Status:
@@ -140,6 +142,7 @@ class BackgroundFit:
             with client.load_fit(work.earlier_files) as earlier:
                 kept = [block for n, block in enumerate(earlier.blocks(), 1) if n not in work.without]
             arguments["initial_blocks"] = kept
-            if not work.regrow:
-                arguments["options"] = {**arguments["options"], "max-blocks": len(kept)}
+            options = [o.name for m in client.models() if m.name == earlier.model for o in m.options]
+            if not work.regrow and _BLOCK_LIMIT in options:
+                arguments["options"] = {**arguments["options"], _BLOCK_LIMIT: len(kept)}
         return arguments

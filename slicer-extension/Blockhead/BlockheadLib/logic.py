@@ -167,7 +167,9 @@ class BlockheadLogic:
         if not np.allclose(scan.affine, record.grid()[1], atol=1e-3):
             raise UserError(f"'{fit.dwi.GetName()}' has moved since it was fitted. Start a new fit instead.")
         grows = not deleted if regrow is None else regrow
-        work = Work(scan, record.region, record.settings, scan_warnings(fit.dwi), record.files, deleted, grows)
+        work = Work(
+            scan, record.region, record.settings, scan_warnings(fit.dwi), record.files, deleted, grows
+        )
         self._start(work, fit.dwi, fit)
 
     def refit_on_release(self, roi: Node, request: Callable[[], FitRequest] | None = None) -> None:
@@ -253,10 +255,12 @@ class BlockheadLogic:
         return fit.derived(f"map {name}", lambda: [self._add_map(fit, name)])
 
     def export(self, fit: SceneFit, folder: str | os.PathLike[str]) -> None:
-        """Writes the folder that the command line would. It must be new or empty."""
-        with self._engine.session() as client, client.load_fit(fit.record.files) as loaded:
+        """Writes the folder that the command line would. It must be new or empty. No engine is needed."""
+        with self._engine.client_errors():
+            from blockhead_client.files import write_folder
+
             try:
-                loaded.save(folder)
+                write_folder(Path(folder), fit.record.files)
             except OSError as error:
                 raise UserError(f"{folder} cannot be written: {error.strerror}.") from error
 

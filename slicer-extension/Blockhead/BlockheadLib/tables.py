@@ -19,7 +19,9 @@ def fill_table(table: Node, columns: list[Measurement]) -> None:
             table.AddColumn(array)
             table.SetColumnUnitLabel(column.name, column.unit)
             table.SetColumnDescription(column.name, column.description)
-        table.SetUseColumnTitleAsColumnHeader(True)
+        # Older MRML has only the second name, which is now deprecated.
+        use_titles = getattr(table, "SetUseColumnTitleAsColumnHeader", None)
+        (use_titles or table.SetUseColumnNameAsColumnHeader)(True)
         table.SetLocked(True)
 
 
