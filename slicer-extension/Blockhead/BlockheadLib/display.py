@@ -31,6 +31,30 @@ def add_block_model(name: str, *, helper: bool = False) -> Node:
     return model
 
 
+def add_streak_model(name: str, visible: bool) -> Node:
+    model = add_model(name)
+    model.SetSelectable(False)
+    display = model.GetDisplayNode()
+    display.SetColor(1, 1, 1)
+    display.SetLighting(False)
+    display.SetLineWidth(1.5)
+    display.SetVisibility(visible)
+    return model
+
+
+def add_highlight_model(name: str) -> Node:
+    """White, which neither a direction nor the colour scale can be."""
+    model = add_model(name, helper=True)
+    display = model.GetDisplayNode()
+    display.SetColor(1, 1, 1)
+    display.SetAmbient(0.6)
+    display.SetDiffuse(0.4)
+    display.SetOpacity(0.7)
+    display.SetVisibility2D(True)
+    display.SetSliceIntersectionThickness(4)
+    return model
+
+
 def coloured_surface(mesh: BlockMesh, model: Node, measurements: list[Measurement]) -> Any:
     """Direction colours follow the model's transform, so that red is left-right on the screen."""
     surface = mesh.surface()
@@ -94,6 +118,8 @@ def _direction_key() -> Node:
     table.SetTypeToUser()
     table.SetNumberOfColors(len(_AXES))
     table.GetLookupTable().SetTableRange(0, len(_AXES))
+    # In Slicer 5.8, the first reading of a name replaces all names with generated ones.
+    table.GetColorName(0)
     for index, (name, colour) in enumerate(_AXES.items()):
         table.SetColor(index, name, *colour, 1)
     return table

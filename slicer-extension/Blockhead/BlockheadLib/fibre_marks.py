@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import slicer
 import vtk
 
 from .display import direction_colours, show_colours
@@ -55,6 +56,12 @@ class SliceSticks:
 
     def __init__(self) -> None:
         self._models: dict[str, Node] = {}
+        self._planes: dict[str, Floats] = {}
+
+    def follow(self, slice_node: Node, world_meshes: list[BlockMesh]) -> None:
+        """Zooming and resizing a view modify its node too, but leave its plane alone."""
+        if not np.array_equal(_plane(slice_node), self._planes.get(slice_node.GetID(), ())):
+            self.draw(slice_node, world_meshes)
 
     def draw(self, slice_node: Node, world_meshes: list[BlockMesh]) -> None:
         view = slice_node.GetID()
@@ -63,8 +70,7 @@ class SliceSticks:
             return
         if not in_scene(self._models.get(view)):
             self._models[view] = _add_stick_model(slice_node)
-        to_world = slice_node.GetSliceToRAS()
-        normal, origin = (np.array([to_world.GetElement(row, c) for row in range(3)]) for c in (2, 3))
+        normal, origin = self._planes[view] = _plane(slice_node)
         joined = vtk.vtkAppendPolyData()
         for mesh in world_meshes:
             joined.AddInputData(sticks(mesh, origin, unit_rows(normal)))
@@ -74,6 +80,11 @@ class SliceSticks:
     def clear(self) -> None:
         while self._models:
             remove_node(self._models.popitem()[1])
+
+
+def _plane(slice_node: Node) -> Floats:
+    """Two rows: its normal, and a point on it."""
+    return np.array(slicer.util.arrayFromVTKMatrix(slice_node.GetSliceToRAS())[:3, 2:].T)
 
 
 def _add_stick_model(slice_node: Node) -> Node:

@@ -25,22 +25,10 @@ class FitList:
         self._observers = Observers()
         self._updating = False
 
-        @vtk.calldata_type(vtk.VTK_OBJECT)  # type: ignore[misc]
-        def on_node(_scene: object, _event: str, node: Node) -> None:
-            self._on_node_added(node)
-
-        @vtk.calldata_type(vtk.VTK_OBJECT)  # type: ignore[misc]
-        def before_removal(_scene: object, _event: str, node: Node) -> None:
-            self._before_removal(node)
-
-        @vtk.calldata_type(vtk.VTK_OBJECT)  # type: ignore[misc]
-        def after_removal(_scene: object, _event: str, node: Node) -> None:
-            self._after_removal(node)
-
         scene = slicer.mrmlScene
-        self._observers.add(scene, scene.NodeAddedEvent, on_node)
-        self._observers.add(scene, scene.NodeAboutToBeRemovedEvent, before_removal)
-        self._observers.add(scene, scene.NodeRemovedEvent, after_removal)
+        self._observers.add(scene, scene.NodeAddedEvent, _with_node(self._on_node_added))
+        self._observers.add(scene, scene.NodeAboutToBeRemovedEvent, _with_node(self._before_removal))
+        self._observers.add(scene, scene.NodeRemovedEvent, _with_node(self._after_removal))
         self._observers.add(scene, scene.EndImportEvent, self._adopt)
         self._observers.add(scene, scene.EndCloseEvent, self._adopt)
         self._adopt()
@@ -95,9 +83,9 @@ class FitList:
             return
         fit = next(fit for fit in self.fits if fit.model is node)
         self.fits.remove(fit)
+        fit.detach()
         if slicer.mrmlScene.IsClosing():
             return
-        fit.detach()
         # A model that was cloned in the Data module shares its parts with the original.
         shared = [part for other in self.fits for part in other.parts()]
         for part in parts:
@@ -121,4 +109,11 @@ class FitList:
 
     def _on_slice_moved(self, slice_node: Node, _event: str) -> None:
         if not slicer.mrmlScene.IsBatchProcessing():
-            self._sticks.draw(slice_node, self._world_meshes)
+            self._sticks.follow(slice_node, self._world_meshes)
+
+
+def _with_node(handler: Callable[[Node], None]) -> Callable[..., object]:
+    """VTK passes an event's node only to an observer that declares it."""
+    declare = vtk.calldata_type(vtk.VTK_OBJECT)
+    observer: Callable[..., object] = declare(lambda _scene, _event, node: handler(node))
+    return observer

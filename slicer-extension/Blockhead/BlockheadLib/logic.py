@@ -6,8 +6,9 @@ import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import slicer
@@ -164,7 +165,7 @@ class BlockheadLogic:
         if fit.dwi is None:
             raise UserError(f"The scan that '{fit.name}' was fitted to is no longer in the scene.")
         scan = read_scan(fit.dwi)
-        if not np.allclose(scan.affine, record.grid()[1], atol=1e-3):
+        if not fit.is_on_its_scan():
             raise UserError(f"'{fit.dwi.GetName()}' has moved since it was fitted. Start a new fit instead.")
         grows = not deleted if regrow is None else regrow
         work = Work(
@@ -179,7 +180,7 @@ class BlockheadLogic:
         """
         self._roi_observers.clear()
         if roi is not None and request is not None:
-            self._roi_observers.add(roi, roi.PointEndInteractionEvent, lambda *_: self._on_release(request))
+            self._roi_observers.add(roi, roi.PointEndInteractionEvent, partial(self._on_release, request))
 
     def poll(self) -> Status:
         """Gives the worker 10 ms, then brings the preview or the result into the scene."""
@@ -328,7 +329,7 @@ class BlockheadLogic:
         if run.hidden and run.hidden in self._fits.fits:
             run.hidden.set_visible(True)
 
-    def _on_release(self, make_request: Callable[[], FitRequest]) -> None:
+    def _on_release(self, make_request: Callable[[], FitRequest], *_: object) -> None:
         try:
             request, latest = make_request(), self.latest_fit
             self.start_fit(request, latest if latest and latest.dwi is request.dwi else None)
@@ -336,7 +337,7 @@ class BlockheadLogic:
             self._error = error
             self._end(Status("failed", str(error)))
 
-    def _on_scene_closing(self, *_: Any) -> None:
+    def _on_scene_closing(self, *_: object) -> None:
         self.refit_on_release(None)
         self._end(Status("cancelled", "The scene was closed.") if self._run else Status())
         self._engine.release_scan()

@@ -54,6 +54,18 @@ class BlockMesh:
         merge.Update()
         return merge.GetOutput()
 
+    def shell(self, gap: float) -> Any:
+        """The surface, moved outwards by `gap` mm so that it does not flicker against the blocks."""
+        normals = vtk.vtkPolyDataNormals()
+        normals.SetInputData(self.closed_surface())
+        normals.SplittingOff()
+        normals.Update()
+        shell = normals.GetOutput()
+        points = vtk_to_numpy(shell.GetPoints().GetData())
+        moved_out = points + gap * vtk_to_numpy(shell.GetPointData().GetNormals())
+        shell.SetPoints(_poly_data(moved_out).GetPoints())
+        return shell
+
     def blocks_around(self, point: Floats) -> list[int]:
         """Most important first."""
         if not len(self.numbers):

@@ -5,20 +5,21 @@ from __future__ import annotations
 import re
 from importlib import metadata
 
-_PROTOBUF = {"protobuf": (4, 21, 12)}
-_GRPC = {"grpcio": (1, 51, 1)}
+_LEAST = {"protobuf": "4.21.12", "grpcio": "1.51.1", "pythonnet": "3.0"}
 
 
 def missing_packages(in_process: bool) -> list[str]:
     """Pip requirements for what is absent or too old. Nothing is imported, so pip can still replace them."""
-    needed = {**_PROTOBUF, **({"pythonnet": (3, 0)} if in_process else _GRPC)}
-    return [
-        f"{name}>={'.'.join(map(str, least))}" for name, least in needed.items() if _installed(name) < least
-    ]
+    needed = ["protobuf", "pythonnet" if in_process else "grpcio"]
+    return [f"{name}>={_LEAST[name]}" for name in needed if _installed(name) < _numbers(_LEAST[name])]
 
 
-def _installed(name: str) -> tuple[int, ...]:
+def _installed(name: str) -> list[int]:
     try:
-        return tuple(int(number) for number in re.findall(r"\d+", metadata.version(name)))
+        return _numbers(metadata.version(name))
     except metadata.PackageNotFoundError:
-        return ()
+        return []
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)]

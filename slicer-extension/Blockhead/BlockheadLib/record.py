@@ -100,9 +100,8 @@ def encode_record(record: Record) -> str:
 
 
 def decode_record(text: str, name: str) -> Record:
-    header, _, body = text.partition("\n")
     try:
-        kind, version = header.split()
+        kind, version, body = text.split(maxsplit=2)
         if kind == _FORMAT and int(version) > _VERSION:
             raise UserError(f"'{name}' was saved by a newer Blockhead. Update the extension to open it.")
         with zipfile.ZipFile(io.BytesIO(base64.b64decode(body))) as archive:

@@ -8,12 +8,29 @@ from typing import Any
 import numpy as np
 import slicer
 
-from .display import DIRECTION, add_block_model, coloured_surface, show_colours, show_legends
+from .display import (
+    DIRECTION,
+    add_block_model,
+    add_highlight_model,
+    add_streak_model,
+    coloured_surface,
+    show_colours,
+    show_legends,
+)
 from .errors import UserError
 from .fibre_marks import streaks
 from .meshes import BLOCK_ARRAY, BlockMesh
-from .nodes import Node, Observers, add_model, add_node, in_scene, linear_transform, moved, referenced
-from .nodes import remove_node
+from .nodes import (
+    Node,
+    Observers,
+    add_node,
+    in_scene,
+    linear_transform,
+    moved,
+    read_matrix,
+    referenced,
+    remove_node,
+)
 from .record import Measurement, Record, Summary, decode_record
 from .segments import add_segment
 from .tables import add_history_plot, fill_table
@@ -25,6 +42,7 @@ _SCAN, _DATA, _STREAKS, _TABLE, _DERIVED = (
     f"Blockhead{role}" for role in ("Scan", "Data", "Streaks", "Table", "Derived")
 )
 _DERIVED_AS = "Blockhead.Derived"
+_HIGHLIGHT_MM = 0.2
 
 
 class SceneFit:
@@ -41,6 +59,7 @@ class SceneFit:
         self._selection: tuple[int, ...] = ()
         self._highlight: Node = None
         self._visible = self.visible
+        self._scan_observers = Observers()
         self._observers = Observers()
         self._observers.add(model, model.TransformModifiedEvent, self._on_transform_changed)
         self._observers.add(model, model.DisplayModifiedEvent, self._on_display_changed)
@@ -196,6 +215,9 @@ class SceneFit:
 
     def restore(self) -> None:
         """Draws the fit from its record, whatever became of the saved mesh."""
+        self._scan_observers.clear()
+        if self.dwi is not None:
+            self._scan_observers.add(self.dwi, self.dwi.TransformModifiedEvent, self._follow_scan)
         self._draw()
         self._colour()
 
@@ -209,6 +231,12 @@ class SceneFit:
         for node in nodes:
             self.model.AddNodeReferenceID(_DERIVED, node.GetID())
         return nodes[0]
+
+    def is_on_its_scan(self) -> bool:
+        """False once the scan is gone or its own geometry has changed, as by hardening a transform."""
+        if self.dwi is None:
+            return False
+        return bool(np.allclose(read_matrix(self.dwi.GetIJKToRASMatrix), self.record.grid()[1], atol=1e-3))
 
     def checked(self, numbers: Iterable[int]) -> tuple[int, ...]:
         chosen = tuple(sorted({int(number) for number in numbers}))
@@ -232,7 +260,9 @@ class SceneFit:
 
     def detach(self) -> None:
         self._observers.clear()
-        remove_node(self._highlight)
+        self._scan_observers.clear()
+        if not slicer.mrmlScene.IsClosing():
+            remove_node(self._highlight)
 
     def _part(self, role: str, make: Callable[[], Node]) -> Node:
         if self.model.GetNodeReference(role) is None:
@@ -243,22 +273,15 @@ class SceneFit:
         return self.record.mesh.only(range(1, self.shown_count + 1))
 
     def _streaks(self) -> Node:
-        return self._part(_STREAKS, self._add_streaks)
-
-    def _add_streaks(self) -> Node:
-        model = add_model(f"{self.name} fibres")
-        model.SetSelectable(False)
-        model.GetDisplayNode().SetColor(1, 1, 1)
-        model.GetDisplayNode().SetLighting(False)
-        model.GetDisplayNode().SetLineWidth(1.5)
-        model.GetDisplayNode().SetVisibility(self.visible)
-        return model
+        return self._part(_STREAKS, lambda: add_streak_model(f"{self.name} fibres", self.visible))
 
     def _draw(self) -> None:
         mesh = self._shown_mesh()
         self.model.SetAndObservePolyData(coloured_surface(mesh, self.model, self.record.measurements))
         self._streaks().SetAndObservePolyData(streaks(mesh))
-        self._streaks().SetAndObserveTransformNodeID(self.model.GetTransformNodeID())
+        maps = [node for node in referenced(self.model, _DERIVED) if node.IsA("vtkMRMLVolumeNode")]
+        for node in (self._streaks(), *maps):
+            node.SetAndObserveTransformNodeID(self.model.GetTransformNodeID())
         self._draw_highlight()
 
     def _colour(self) -> None:
@@ -271,19 +294,16 @@ class SceneFit:
             remove_node(self._highlight)
             return
         if not in_scene(self._highlight):
-            self._highlight = add_model(f"{self.name} selection", helper=True)
-            display = self._highlight.GetDisplayNode()
-            display.SetColor(1, 0.9, 0)
-            display.SetLighting(False)
-            display.SetRepresentation(display.WireframeRepresentation)
-            display.SetLineWidth(4)
-            display.SetVisibility2D(True)
-            display.SetSliceIntersectionThickness(5)
+            self._highlight = add_highlight_model(f"{self.name} selection")
         self._highlight.SetAndObserveTransformNodeID(self.model.GetTransformNodeID())
-        self._highlight.SetAndObservePolyData(self.record.mesh.only(self._selection).surface())
+        self._highlight.SetAndObservePolyData(self.record.mesh.only(self._selection).shell(_HIGHLIGHT_MM))
 
     def _is_live(self) -> bool:
         return self._record is not None and in_scene(self.model) and not slicer.mrmlScene.IsClosing()
+
+    def _follow_scan(self, *_: object) -> None:
+        if self._is_live() and self.is_on_its_scan():
+            self.model.SetAndObserveTransformNodeID(self.dwi.GetTransformNodeID())
 
     def _on_transform_changed(self, *_: object) -> None:
         if self._is_live():

@@ -1,6 +1,6 @@
 """The least of Slicer's `slicer` module that the scene layer needs, on real VTK.
 
-Only names that MRML has are defined, so a misspelt call fails here too. The tests use the real classes instead
+Only names that MRML has are defined, so a misspelt call fails here too. The tests use the real classes
 where they can be imported, which is what keeps this file honest.
 """
 
@@ -90,10 +90,10 @@ class vtkMRMLNode(vtk.vtkObject):
 
 
 @_properties(Visibility=True, Visibility2D=False, Visibility3D=True, Color=(0.5, 0.5, 0.5), Lighting=True)
-@_properties(Ambient=0, Diffuse=1, LineWidth=1, Representation=2, SliceIntersectionThickness=1)
+@_properties(Ambient=0, Diffuse=1, LineWidth=1, SliceIntersectionThickness=1)
 @_properties(ScalarVisibility=False, ScalarRangeFlag=0, ScalarRange=(0, 100), Opacity=1)
 class vtkMRMLModelDisplayNode(vtkMRMLNode):
-    WireframeRepresentation, UseManualScalarRange, UseDirectMapping = 1, 3, 4
+    UseManualScalarRange, UseDirectMapping = 3, 4
 
     def change(self, name, value):
         if self.state.get(name) != value:

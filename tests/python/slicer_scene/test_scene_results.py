@@ -1,5 +1,8 @@
 """What can be done with a fit. Each test gets it from a scene that was saved and reopened."""
 
+from types import SimpleNamespace
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 import scene_support as s
@@ -89,6 +92,32 @@ def test_direction_colours_turn_with_the_transform(fit):
     fit.model.GetParentTransformNode().SetMatrixTransformToParent(slicer.util.vtkMatrixFromArray(turn))
     colour = s.cell_values(fit.model, "direction")[s.cell_values(fit.model, "block") == 1][0]
     assert np.allclose(colour / 255, np.abs(s.true_fibre(s.BARS[0], turn)), atol=0.03)
+
+
+def test_a_fit_follows_its_scan_under_another_transform_but_not_a_hardened_one(logic, fit):
+    nll, turn = logic.map_volume(fit, "nll"), s.pose((0, 60, 10), (3, 2, 1))
+    s.put_under(fit.dwi, turn)
+    for node in (fit.model, s.model_named("fibres"), nll):
+        assert np.allclose(s.to_world(node), turn)
+
+    fit.dwi.SetIJKToRASMatrix(slicer.util.vtkMatrixFromArray(turn @ s.AFFINE))
+    fit.dwi.SetAndObserveTransformNodeID(None)
+    assert np.allclose(s.to_world(fit.model), turn)
+
+
+@pytest.mark.skipif(not s.IS_REAL_MRML, reason="Slicer's colour tables are not importable.")
+def test_the_legend_matches_the_colouring(fit, monkeypatch):
+    streaks = s.model_named("fibres")
+    legends = {fit.model: Mock(), streaks: Mock()}
+    colours = SimpleNamespace(logic=lambda: SimpleNamespace(AddDefaultColorLegendDisplayNode=legends.get))
+    monkeypatch.setattr(slicer, "modules", SimpleNamespace(colors=colours), raising=False)
+
+    for name, shown in [("md", [True, False]), ("direction", [False, True])]:
+        fit.colour_by(name)
+        assert [legend.SetVisibility.call_args.args[0] for legend in legends.values()] == shown
+    legends[fit.model].SetTitleText.assert_called_with("Mean diffusivity (mm2/s)")
+    key = streaks.GetDisplayNode().GetColorNode()
+    assert (key.GetColorName(0), key.GetLookupTable().GetTableValue(0)) == ("Left-right", (1, 0, 0, 1))
 
 
 def test_streaks_lie_along_the_fibre_just_outside_the_block(logic, fit):
