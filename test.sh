@@ -33,9 +33,14 @@ dotnet publish dotnet/Cli -c Release --disable-build-servers -o artifacts/engine
 
 status=0
 dotnet test --solution Blockhead.slnx -c Release --no-build --no-ansi --no-progress | tee artifacts/dotnet-test.log || status=1
-BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead "$python" -m pytest tests/python -q -ra --color=no | tee artifacts/pytest.log || status=1
+export BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead
+"$python" -m pytest tests/python -q -ra --color=no | tee artifacts/pytest.log || status=1
 
-totals=$(grep -E '^ +(succeeded|failed|skipped): [0-9]+$' artifacts/dotnet-test.log || true; tail -n 1 artifacts/pytest.log)
+# The client's tests again, with the engine inside the Python process.
+dotnet tests/PythonLauncher/bin/Release/net10.0/PythonLauncher.dll "$python" tests/python/test_client_*.py --in-process -q -ra --color=no |
+    tee artifacts/pytest-in-process.log || status=1
+
+totals=$(grep -E '^ +(succeeded|failed|skipped): [0-9]+$' artifacts/dotnet-test.log || true; tail -q -n 1 artifacts/pytest.log artifacts/pytest-in-process.log)
 passed=$(count 'succeeded: [0-9]+|[0-9]+ passed' <<<"$totals")
 failed=$(count 'failed: [0-9]+|[0-9]+ (failed|error)' <<<"$totals")
 skipped=$(count 'skipped: [0-9]+|[0-9]+ skipped' <<<"$totals")

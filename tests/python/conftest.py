@@ -8,6 +8,15 @@ ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "slicer-extension" / "Blockhead"))
 
 
+def pytest_addoption(parser):
+    parser.addoption("--in-process", action="store_true", help="Load the engine with Python.NET.")
+
+
+def pytest_configure(config):
+    if config.getoption("--in-process"):
+        sys.modules["grpc"] = None  # Importing it now fails.
+
+
 @pytest.fixture(scope="session")
 def blockhead():
     """The built executable: $BLOCKHEAD_ENGINE, or else the one that test.sh publishes."""
@@ -27,9 +36,15 @@ def shared():
 
 
 @pytest.fixture(scope="session")
-def client(blockhead):
-    """A client of one real host process, for the tests that leave it running."""
+def open_client(pytestconfig):
+    """Makes a client with a real engine of its own, over this run's transport."""
     from blockhead_client import Client
 
-    with Client.start(blockhead) as started:
+    return Client.in_process if pytestconfig.getoption("--in-process") else Client.start
+
+
+@pytest.fixture(scope="session")
+def client(open_client, blockhead):
+    """One client, for the tests that leave it open."""
+    with open_client(blockhead) as started:
         yield started

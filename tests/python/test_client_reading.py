@@ -6,7 +6,7 @@ import subprocess
 import nibabel
 import numpy as np
 import pytest
-from blockhead_client import BadInputError, Client
+from blockhead_client import BadInputError
 from blockhead_client.files import encode_files
 from blockhead_client.transport import responses
 from blockhead_client.v1 import engine_service_pb2 as service
@@ -127,8 +127,8 @@ def test_a_mask_that_overhangs_the_scan_warns_in_that_fit_alone(client):
         assert "mask" not in "".join(scan.fit(model="tensor", sigma=SIGMA).warnings)
 
 
-def test_an_engine_bundled_beside_the_package_is_found(blockhead, monkeypatch):
+def test_an_engine_bundled_beside_the_package_is_found(open_client, blockhead, monkeypatch):
     monkeypatch.delenv("BLOCKHEAD_ENGINE", raising=False)
     monkeypatch.setattr("blockhead_client.engine_search._BUNDLED", blockhead.parent)
-    with Client.start() as client:
+    with open_client() as client:
         assert client.models()

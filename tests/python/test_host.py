@@ -1,4 +1,4 @@
-"""The host as a process, and its contract at the level of messages."""
+"""The host as a process on a socket."""
 
 import json
 import os
@@ -6,19 +6,16 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 import blockhead_client
 import grpc
-import numpy as np
 import pytest
-from blockhead_client import BlockheadError, CancelledError, Client, HostError, TokenError
+from blockhead_client import CancelledError, Client, HostError, TokenError
 from blockhead_client.grpc_transport import GrpcTransport
-from blockhead_client.transport import response
 from blockhead_client.v1 import engine_service_pb2 as service
-from blockhead_client.v1 import imaging_pb2
+from client_support import status_of, wait_until
 from scenes import SIGMA, upload_thicket
 
 PACKAGE = Path(blockhead_client.__file__).parent
@@ -50,22 +47,6 @@ def transport(host):
 def raw_call(host, path, *requests, metadata=()):
     with grpc.insecure_channel(host["address"], [("grpc.enable_http_proxy", 0)]) as channel:
         return list(channel.stream_stream(path)(iter(requests), metadata=metadata, timeout=60))
-
-
-def status_of(transport, method, *requests):
-    request_class = getattr(service, f"{method}Request")
-    try:
-        response(transport, method, [request_class(**request) for request in requests])
-    except BlockheadError as error:
-        return error.status
-    return "OK"
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 def run_python(code, *arguments):
@@ -184,47 +165,9 @@ def test_an_engine_that_does_not_start_is_explained(tmp_path, script, message):
         Client.start(engine, timeout=1)
 
 
-def header(shape=(2, 2, 2), **changes):
-    grid = {"shape": shape, "voxel_to_ras": np.eye(4).ravel()}
-    fields = {"volume_count": 1, "sample_type": imaging_pb2.SAMPLE_TYPE_INT16, "axis_order": [1, 2, 3, 4]}
-    return {"image": {"header": {"grid": grid, **fields, **changes}}}
-
-
-def chunk(offset, length, of="image"):
-    return {of: {"chunk": {"offset": offset, "data": bytes(length)}}}
-
-
-def file_header(size):
-    return {"file": {"header": {"name": "report.json", "size": size}}}
-
-
-@pytest.mark.parametrize(
-    "status, method, requests",
-    [
-        ("OK", "UploadMask", [header(), chunk(0, 10), chunk(10, 6)]),
-        ("DATA_LOSS", "UploadMask", [header(), chunk(0, 10)]),
-        ("OUT_OF_RANGE", "UploadMask", [header(), chunk(0, 18)]),
-        ("FAILED_PRECONDITION", "UploadMask", []),
-        ("FAILED_PRECONDITION", "UploadMask", [chunk(0, 16)]),
-        ("FAILED_PRECONDITION", "UploadMask", [header(), header()]),
-        ("FAILED_PRECONDITION", "UploadMask", [header(), chunk(10, 6), chunk(0, 10)]),
-        ("RESOURCE_EXHAUSTED", "UploadMask", [header(shape=(2**32 - 1,) * 3)]),
-        ("RESOURCE_EXHAUSTED", "UploadMask", [header(), chunk(0, 5 << 20)]),
-        ("INVALID_ARGUMENT", "UploadMask", [header(), chunk(0, 3)]),
-        ("INVALID_ARGUMENT", "UploadMask", [header(axis_order=[1, 1, 3, 4])]),
-        ("INVALID_ARGUMENT", "UploadMask", [header(sample_type=0)]),
-        ("FAILED_PRECONDITION", "UploadScan", [header()]),
-        ("FAILED_PRECONDITION", "Fit", [{"initial_blocks": {}}]),
-        ("NOT_FOUND", "Fit", [{"settings": {}}]),
-        ("INVALID_ARGUMENT", "Render", [{"settings": {}}]),
-        ("INVALID_ARGUMENT", "LoadFit", []),
-        ("DATA_LOSS", "LoadFit", [file_header(5), chunk(0, 4, "file")]),
-        ("FAILED_PRECONDITION", "LoadFit", [chunk(0, 4, "file")]),
-        ("RESOURCE_EXHAUSTED", "LoadFit", [file_header(2**63)]),
-    ],
-)
-def test_a_malformed_call_gets_a_precise_status(transport, status, method, requests):
-    assert status_of(transport, method, *requests) == status
+def test_a_message_over_the_limit_is_refused(transport):
+    request = {"image": {"chunk": {"data": bytes(5 << 20)}}}
+    assert status_of(transport, "UploadMask", request) == "RESOURCE_EXHAUSTED"
 
 
 def test_importing_the_client_needs_no_grpc():

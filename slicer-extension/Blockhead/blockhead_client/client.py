@@ -17,6 +17,7 @@ from .fit import Fit
 from .geometry import encode_gradients, encode_grid
 from .host_process import HostProcess
 from .images import Image, decode_image, encode_image
+from .in_process_transport import InProcessTransport
 from .models import Model, decode_model
 from .scan import Mask, Scan
 from .scan_data import Phantom, ScanData, decode_phantom, decode_scan
@@ -26,7 +27,7 @@ from .v1 import engine_service_pb2 as service
 
 
 class Client:
-    """Talks to one engine, from any number of threads. Make one with `start` or `connect`."""
+    """Talks to one engine, from any number of threads. Make one with `start`, `connect` or `in_process`."""
 
     def __init__(self, transport: Transport) -> None:
         """Takes over the transport, and checks that an engine answers."""
@@ -63,6 +64,14 @@ class Client:
         from .grpc_transport import GrpcTransport
 
         return cls(GrpcTransport(address, token))
+
+    @classmethod
+    def in_process(cls, engine: str | os.PathLike[str] | None = None) -> Client:
+        """Loads the engine into this process with Python.NET, which needs no socket and no grpcio.
+
+        `engine` is the executable or its folder, and is looked for as by `start`.
+        """
+        return cls(InProcessTransport(engine))
 
     def models(self) -> list[Model]:
         """The default model is first."""

@@ -18,7 +18,8 @@ def find_engine(given: str | os.PathLike[str] | None) -> str:
     A folder stands for the executable in it.
     """
     bundled = _BUNDLED if (_BUNDLED / _EXECUTABLE).is_file() else None
-    found = given or os.environ.get("BLOCKHEAD_ENGINE") or bundled or shutil.which("blockhead")
+    on_path = shutil.which("blockhead")
+    found = given or os.environ.get("BLOCKHEAD_ENGINE") or bundled or on_path
     if not found:
         raise HostError("No engine was found. Give its path, set BLOCKHEAD_ENGINE, or put it on PATH.")
     return os.path.join(found, _EXECUTABLE) if os.path.isdir(found) else os.fspath(found)
