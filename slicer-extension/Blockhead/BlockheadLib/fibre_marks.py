@@ -36,16 +36,17 @@ def sticks(mesh: BlockMesh, origin: Floats, normal: Floats) -> Any:
     share = heights[triangle, corner] / (heights - next_heights)[triangle, corner]
     crossings = start + share[:, np.newaxis] * (end - start)
 
-    numbers = np.unique(mesh.numbers[triangle])
-    centres, halves, fibres = np.zeros((3, len(numbers), 3))
-    for row, number in enumerate(numbers):
-        own = mesh.numbers[triangle] == number
-        outline = crossings[own]
-        centres[row] = (outline.min(axis=0) + outline.max(axis=0)) / 2
-        nearest = np.linalg.norm(outline - centres[row], axis=1).argmin()
-        fibres[row] = fibre = mesh.fibres[triangle[own][nearest]]
-        flat = fibre - (fibre @ normal) * normal
-        halves[row] = flat * np.ptp(outline @ unit_rows(flat)) * _STICK_SHARE / 2
+    # Grouped by block without a loop, since a whole brain has thousands and this runs as the user scrolls.
+    order = np.argsort(mesh.numbers[triangle], kind="stable")
+    triangle, crossings = triangle[order], crossings[order]
+    _, starts, block = np.unique(mesh.numbers[triangle], return_index=True, return_inverse=True)
+    centres = (np.minimum.reduceat(crossings, starts) + np.maximum.reduceat(crossings, starts)) / 2
+    nearest = np.lexsort((np.linalg.norm(crossings - centres[block], axis=1), block))[starts]
+    fibres = mesh.fibres[triangle[nearest]]
+    flat = fibres - np.outer(fibres @ normal, normal)
+    along = (crossings * unit_rows(flat)[block]).sum(axis=1)
+    lengths = np.maximum.reduceat(along, starts) - np.minimum.reduceat(along, starts)
+    halves = flat * lengths[:, np.newaxis] * _STICK_SHARE / 2
     lines = line_segments(centres, halves)
     add_cell_array(lines, "direction", direction_colours(fibres))
     return lines

@@ -126,9 +126,9 @@ def add_dwi(signal=None, affine=AFFINE):
 def add_slow_dwi():
     """Hundreds of bars: a fit that is still far from done when a test interrupts it."""
     random = np.random.default_rng(3)
-    signal = np.zeros((40, 40, 40, len(scenes.BVALS)))
+    signal = np.zeros((28, 28, 28, len(scenes.BVALS)))
     for corner, size, fibre in zip(
-        *random.integers(2, [[[34]], [[7]]], (2, 400, 3)), random.normal(size=(400, 3))
+        *random.integers(2, [[[23]], [[7]]], (2, 200, 3)), random.normal(size=(200, 3))
     ):
         along = scenes.GRADIENTS @ fibre / np.linalg.norm(fibre)
         box = tuple(slice(start, start + n) for start, n in zip(corner, size))
