@@ -1,0 +1,300 @@
+"""The panel, clicked as a user would, with the real .ui file, logic and engine."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import scene_support as scene
+from PyQt5 import QtCore, QtTest, QtWidgets
+from pythonqt import qt, wrap
+from scene_support import slicer
+
+
+def click(button):
+    QtWidgets.QApplication.processEvents()
+    assert button.enabled and button.visible
+    QtTest.QTest.mouseClick(button.real, QtCore.Qt.LeftButton)
+
+
+def run_until(condition):
+    """Only the panel's own timer drives the fit."""
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        QtTest.QTest.qWait(10)
+
+
+def finish(panel):
+    run_until(lambda: panel.ui.fitButton.enabled)
+    assert panel.ui.errorLabel.text == ""
+    return panel.logic.latest_fit
+
+
+def fit_box(panel):
+    scene.add_dwi()
+    panel.ui.regionSelector.setCurrentNode(scene.add_roi())
+    click(panel.ui.fitButton)
+    return finish(panel)
+
+
+def choose(combo, index):
+    combo.currentIndex = index
+    combo.real.activated.emit(index)
+
+
+def click_3d(fit, number, drag=0, control=False):
+    view = slicer.app.layoutManager().real
+    view.picker.GetPickedNodeID.return_value = fit.model.GetDisplayNode().GetID() if number else ""
+    cells = list(scene.cell_values(fit.model, "block"))
+    view.picker.GetPickedCellID.return_value = cells.index(number) if number else -1
+    for x, event in ((50 - drag, "LeftButtonPressEvent"), (50, "LeftButtonReleaseEvent")):
+        view.interactor.SetEventInformation(x, 100, control)
+        view.interactor.InvokeEvent(event)
+    return view.picker
+
+
+def selected_blocks(table):
+    return sorted(int(index.data()) for index in table.selectionModel().selectedRows())
+
+
+def answer(monkeypatch, dialog, value):
+    monkeypatch.setattr(QtWidgets.QFileDialog, dialog, lambda *_: value)
+
+
+def test_the_adapter_refuses_what_pythonqt_refuses(application):
+    edit = qt.QLineEdit("words")
+    assert edit.text == "words"
+    with pytest.raises(TypeError):
+        edit.text()
+    with pytest.raises(AttributeError):
+        edit.txet = ""
+    with pytest.raises(ValueError):
+        edit.connect("textChanged(int)", print)
+
+
+def test_the_module_loads_in_a_slicer_without_grpcio_or_protobuf():
+    script = (
+        "import sys, pytest, slicer_application; slicer_application.install(pytest.MonkeyPatch());"
+        "sys.modules.update({'grpc': None, 'google.protobuf': None}); import Blockhead"
+    )
+    subprocess.run([sys.executable, "-c", f"import sys; sys.path[:] = {sys.path!r}; {script}"], check=True)
+
+
+def test_an_empty_scene_is_explained_and_starts_no_engine(open_panel):
+    engines = scene.engine_ids()
+    ui = open_panel().ui
+    assert "NIfTI" in ui.scanMessage.text
+    assert not (ui.resultSection.visible or ui.stopButton.enabled or ui.errorLabel.visible)
+    click(ui.fitButton)
+    assert ui.errorLabel.visible and ui.errorLabel.text == ui.scanMessage.text
+    assert scene.engine_ids() <= engines
+
+
+def test_the_sample_needs_only_two_clicks(panel):
+    click(panel.ui.sampleButton)
+    assert not panel.ui.scanMessage.visible and panel.ui.labelSpin.visible
+    click(panel.ui.fitButton)
+    fit = finish(panel)
+    assert panel.ui.blockTable.rowCount == fit.summary.block_count >= 2
+    assert "better than the tensor's" in panel.ui.summaryLabel.text
+
+
+def test_selection_goes_both_ways_in_a_sorted_table(panel):
+    fit, table = fit_box(panel), panel.ui.blockTable
+    assert not panel.ui.deleteButton.enabled
+    table.sortByColumn(0, qt.Qt.DescendingOrder)
+    table.selectRow(0)
+    assert fit.selection == (2,)
+
+    click_3d(fit, 1).Pick.assert_called_once_with(50, 300)
+    assert selected_blocks(table) == [1] and fit.selection == (1,)
+    click_3d(fit, 2, drag=30)
+    assert selected_blocks(table) == [1]
+    click_3d(fit, 2, control=True)
+    assert selected_blocks(table) == [1, 2]
+    click_3d(fit, None)
+    assert selected_blocks(table) == []
+    panel.exit()
+    slicer.app.layoutManager().real.layoutChanged.emit(3)
+    click_3d(fit, 1)
+    assert fit.selection == ()
+
+
+def test_every_result_control_acts(panel, monkeypatch, tmp_path):
+    fit, ui = fit_box(panel), panel.ui
+    choose(ui.colourCombo, ui.colourCombo.findData("fa"))
+    ui.shownSlider.value = 1
+    assert (fit.colour, fit.shown_count, ui.shownLabel.text) == ("fa", 1, "1 of 2")
+
+    choose(ui.mapCombo, ui.mapCombo.findData("predicted"))
+    click(ui.mapButton)
+    assert slicer.util.setSliceViewerLayers.call_args.kwargs["foreground"].GetName().endswith("predicted")
+    assert ui.scanSelector.currentNode() is fit.dwi
+    click(ui.plotButton)
+    slicer.modules.plots.logic().ShowChartInLayout.assert_called_once_with(fit.history_plot())
+
+    answer(monkeypatch, "getExistingDirectory", str(tmp_path))
+    click(ui.exportButton)
+    click(ui.exportButton)
+    assert [json.loads(path.read_text()) for path in tmp_path.glob("*/report.json")] == [fit.report()] * 2
+
+    ui.blockTable.selectRow(1)
+    click(ui.segmentButton)
+    assert len(scene.nodes("Segmentation")) == 1
+    click(ui.deleteButton)
+    assert finish(panel) is fit and ui.blockTable.rowCount == 1
+
+
+def test_only_ticked_segments_are_fitted_and_earlier_fits_are_kept(panel):
+    first, ui = fit_box(panel), panel.ui
+    segmentation, _ = first.add_segment([1])
+    first.add_segment([2], segmentation)
+    ui.regionSelector.setCurrentNode(segmentation)
+    for row in range(2):
+        ui.segmentList.item(row).setCheckState(qt.Qt.Unchecked)
+    click(ui.fitButton)
+    assert ui.errorLabel.text == "Tick at least one segment."
+
+    ui.segmentList.item(1).setCheckState(qt.Qt.Checked)
+    first.add_segment([1, 2], segmentation)
+    segmentation.InvokeEvent(slicer.vtkSegmentation.SegmentAdded)
+    assert ui.segmentList.count == 3
+    click(ui.fitButton)
+    second = finish(panel)
+    assert second.record.region.mask.sum() == scene.bar_voxels(scene.BARS[1]).sum()
+    assert (first.visible, second.visible, ui.fitCombo.currentIndex) == (False, True, 1)
+    choose(ui.fitCombo, 0)
+    assert (first.visible, second.visible, ui.blockTable.rowCount) == (True, False, 2)
+
+
+def test_a_drawn_box_is_placed_and_refits_on_release(panel):
+    fit, ui = fit_box(panel), panel.ui
+    roi = ui.regionSelector.currentNode()
+    roi.InvokeEvent(roi.PointEndInteractionEvent)
+    assert ui.fitButton.enabled
+    ui.refitCheck.checked = True
+    roi.InvokeEvent(roi.PointEndInteractionEvent)
+    assert ui.stopButton.enabled
+    assert finish(panel) is fit and fit.visible
+
+    click(ui.drawButton)
+    slicer.modules.markups.logic().SetActiveList.assert_called_once_with(ui.regionSelector.currentNode())
+    click(ui.fitButton)
+    assert "has no size yet" in ui.errorLabel.text and fit.visible
+
+
+def test_models_and_options_come_from_the_engine(panel):
+    ui = panel.ui
+    ui.advancedSection.collapsed = False
+    listed = [ui.modelCombo.itemText(index) for index in range(ui.modelCombo.count)]
+    assert listed == [model.name for model in panel.logic.models()]
+    limit = wrap(ui.optionPages.real.findChild(QtWidgets.QLineEdit, "blocks max-blocks"))
+    limit.text, ui.sigmaEdit.text = "1", "12.5"
+    fit = fit_box(panel)
+    assert (fit.summary.block_count, fit.summary.sigma) == (1, 12.5)
+
+    limit.text = "many"
+    click(ui.fitButton)
+    run_until(lambda: ui.fitButton.enabled)
+    assert "max-blocks" in ui.errorLabel.text and fit.visible
+    ui.sigmaEdit.text = "12,5"
+    click(ui.fitButton)
+    assert "must be a positive number" in ui.errorLabel.text
+
+    ui.sigmaEdit.text = ""
+    choose(ui.modelCombo, listed.index("tensor"))
+    click(ui.fitButton)
+    assert finish(panel).summary.model == "tensor"
+    assert not (limit.visible or ui.blockControls.visible) and ui.mapButton.enabled
+
+
+def test_stop_keeps_the_fit_and_closing_the_scene_discards_it(panel):
+    ui = panel.ui
+    scene.add_slow_dwi()
+    click(ui.fitButton)
+    run_until(lambda: panel.logic.status.block_count)
+    assert "the tensor's" in ui.statusLabel.text and ui.progressBar.visible
+    click(ui.stopButton)
+    assert finish(panel).summary.stopped_early and "stopped early" in ui.summaryLabel.text
+
+    click(ui.fitButton)
+    slicer.mrmlScene.Clear(0)
+    assert ui.fitButton.enabled and not (ui.resultSection.visible or ui.progressBar.visible)
+
+
+def test_a_reopened_scene_shows_its_fit_and_region(panel):
+    fit_box(panel)
+    text = panel.ui.summaryLabel.text
+    slicer.mrmlScene.WriteToMRB("panel.mrb")
+    slicer.mrmlScene.Clear(0)
+    slicer.mrmlScene.ReadFromMRB("panel.mrb", False)
+    assert panel.ui.summaryLabel.visible and panel.ui.summaryLabel.text == text
+    assert panel.ui.regionSelector.currentNode().GetName() == "roi"
+
+
+def test_import_takes_gradient_files_of_any_name(panel, blockhead, monkeypatch, tmp_path):
+    folder = tmp_path / "phantom"
+    subprocess.run([blockhead, "phantom", "single", "-o", folder], check=True)
+    scan = str(folder / "dwi.nii.gz")
+    gradients = [str((folder / f"dwi.{kind}").rename(folder / f"{kind}s")) for kind in ("bval", "bvec")]
+    for paths, error in (((scan,), "bval"), (tuple(gradients), "Choose one scan")):
+        answer(monkeypatch, "getOpenFileNames", paths)
+        click(panel.ui.importButton)
+        assert error in panel.ui.errorLabel.text
+    answer(monkeypatch, "getOpenFileNames", (*gradients, scan))
+    click(panel.ui.importButton)
+    assert panel.ui.scanSelector.currentNode().GetName() == "dwi"
+    assert not (panel.ui.errorLabel.visible or panel.ui.scanMessage.visible)
+
+
+def test_packages_are_installed_only_after_asking(panel, monkeypatch):
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "0.1")
+    click(panel.ui.sampleButton)
+    assert "cannot run without protobuf and grpcio" in panel.ui.errorLabel.text
+    slicer.util.pip_install.assert_not_called()
+
+    slicer.util.confirmOkCancelDisplay.return_value = True
+    slicer.util.pip_install.side_effect = subprocess.CalledProcessError(1, "pip")
+    click(panel.ui.sampleButton)
+    assert "Could not install" in panel.ui.errorLabel.text
+    slicer.util.pip_install.assert_called_once_with(panel.logic.missing_packages())
+
+    pytest.importorskip("google.protobuf")
+    slicer.util.pip_install.side_effect = None
+    click(panel.ui.sampleButton)
+    assert "Restart Slicer" in panel.ui.errorLabel.text
+
+
+def test_engine_settings_are_remembered_without_the_token(open_panel, blockhead, tmp_path):
+    ui = open_panel().ui
+    ui.engineSection.collapsed = False
+    ui.enginePathEdit.text = str(tmp_path / "absent")
+    click(ui.engineApplyButton)
+    assert "There is no engine at" in ui.errorLabel.text
+
+    command = [blockhead, "serve", "--exit-with-parent"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        host = SimpleNamespace(**json.loads(process.stdout.readline()))
+        ui.addressEdit.text, ui.tokenEdit.text = host.address, host.token
+        click(ui.engineApplyButton)
+    assert f"running at {host.address}" in ui.engineStatus.text
+
+    again = open_panel().ui
+    assert (again.enginePathEdit.text, again.addressEdit.text) == (str(tmp_path / "absent"), host.address)
+    assert not again.engineSection.collapsed
+    store = qt.QSettings()
+    store.sync()
+    assert host.token not in Path(store.fileName()).read_text()
+
+
+def test_the_modules_own_test_passes(open_panel):
+    from Blockhead import Blockhead, BlockheadTest
+
+    description = SimpleNamespace()
+    Blockhead(description)
+    assert description.categories == ["Diffusion"]
+    BlockheadTest().runTest()
