@@ -1,5 +1,6 @@
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks;
+using Blockhead.Models.Blocks.Fascicles;
 
 namespace Blockhead.Models;
 
@@ -16,6 +17,9 @@ internal interface IFit
 
     /// <summary>Most important first; empty for a model that has none.</summary>
     IReadOnlyList<Block> Blocks => [];
+
+    /// <summary>Largest first; empty for a model without blocks.</summary>
+    IReadOnlyList<Fascicle> Fascicles => [];
 
     /// <summary>What the fit decided for itself, such as its background, for the report.</summary>
     IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string>();

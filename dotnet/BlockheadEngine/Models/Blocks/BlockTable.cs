@@ -5,21 +5,29 @@ namespace Blockhead.Models.Blocks;
 
 internal sealed record BlockColumn(string Name, string Unit, string Description, Func<Block, double> Value);
 
-/// <summary>The measurements of a block, declared once for <c>blocks.csv</c> and the host.</summary>
+/// <summary>The measurements of a block, declared once for <c>blocks.csv</c> and the host. One that the data do not determine is NaN.</summary>
 internal static class BlockTable
 {
     public static IReadOnlyList<BlockColumn> Columns { get; } =
     [
-        new("importance", "", "Rise in AICc without this block", block => block.Importance),
+        new("importance", "", "AICc that the block takes off the more important blocks' fit", block => block.Importance),
+        new("fascicle", "", "Number of the fascicle that owns the block", block => block.Fascicle),
         new("volume", "mm3", "Volume", block => block.Volume),
-        new("fa", "", "Fractional anisotropy", block => block.Tissue.Fa),
-        new("md", "mm2/s", "Mean diffusivity", block => block.Tissue.Md),
-        new("ad", "mm2/s", "Axial diffusivity", block => block.Tissue.Axial),
-        new("rd", "mm2/s", "Radial diffusivity", block => block.Tissue.Radial),
-        new("s0", "", "Unweighted signal", block => block.Tissue.S0),
-        new("length", "mm", "Side along the fibre", block => block.Size.X),
+        new("fa", "", "Fractional anisotropy", block => Known(block.Tissue.Fa, block.Errors.Fa)),
+        new("fa_error", "", "Standard error of FA", block => block.Errors.Fa ?? double.NaN),
+        new("md", "mm2/s", "Mean diffusivity", block => Known(block.Tissue.Md, block.Errors.Md)),
+        new("md_error", "mm2/s", "Standard error of MD", block => block.Errors.Md ?? double.NaN),
+        new("ad", "mm2/s", "Axial diffusivity", block => Known(block.Tissue.Axial, block.Errors.Md + block.Errors.Fa)),
+        new("rd", "mm2/s", "Radial diffusivity", block => Known(block.Tissue.Radial, block.Errors.Md + block.Errors.Fa)),
+        new("s0", "", "Unweighted signal", block => Known(block.Tissue.S0, block.Errors.S0)),
+        new("s0_error", "", "Standard error of S0", block => block.Errors.S0 ?? double.NaN),
+        new("length", "mm", "Length of the axis", block => block.Size.X),
         new("width", "mm", "Side along the second axis", block => block.Size.Y),
         new("height", "mm", "Side along the third axis", block => block.Size.Z),
+        new("bend", "degrees", "Turn of the axis from end to end", block => double.RadiansToDegrees(block.Form.Curvature * block.Size.X)),
+        new("roundness", "", "Of the section: 0 is a rectangle and 1 an ellipse", block => block.Form.Roundness),
+        new("width_ratio", "", "Width at the far end over width at the near end", block => Math.Exp(block.Form.TaperY * block.Size.X)),
+        new("height_ratio", "", "Height at the far end over height at the near end", block => Math.Exp(block.Form.TaperZ * block.Size.X)),
         new("center_r", "mm", "Centre, towards the right", block => block.Center.X),
         new("center_a", "mm", "Centre, towards anterior", block => block.Center.Y),
         new("center_s", "mm", "Centre, towards superior", block => block.Center.Z),
@@ -34,7 +42,11 @@ internal static class BlockTable
         writer.WriteLine($"block,{string.Join(',', Columns.Select(column => column.Name))}");
         for (int index = 0; index < blocks.Count; index++)
         {
-            writer.WriteLine($"{index + 1},{string.Join(',', Columns.Select(column => column.Value(blocks[index]).ToString("G7", CultureInfo.InvariantCulture)))}");
+            writer.WriteLine($"{index + 1},{string.Join(',', Columns.Select(column => Cell(column.Value(blocks[index]))))}");
         }
     }
+
+    private static double Known(double value, double? error) => error is null ? double.NaN : value;
+
+    private static string Cell(double value) => double.IsNaN(value) ? "" : value.ToString("G7", CultureInfo.InvariantCulture);
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using Blockhead.Imaging;
 
@@ -80,20 +81,58 @@ internal static class ModelJson
         WriteInline(json, "center", Inline(block.Center));
         WriteInline(json, "axes", $"[{Inline(block.Axes.Row0)}, {Inline(block.Axes.Row1)}, {Inline(block.Axes.Row2)}]");
         WriteInline(json, "size", Inline(block.Size));
+        WriteForm(json, block.Form);
         json.WriteNumber("s0", block.Tissue.S0);
         json.WriteNumber("md", block.Tissue.Md);
         json.WriteNumber("fa", block.Tissue.Fa);
+        WriteErrors(json, block.Errors);
         json.WriteNumber("importance", block.Importance);
+        json.WriteNumber("fascicle", block.Fascicle);
         json.WriteEndObject();
+    }
+
+    private static void WriteForm(Utf8JsonWriter json, Form form)
+    {
+        if (form.IsBent)
+        {
+            WriteInline(json, "bend", FormattableString.Invariant($"[{form.BendY:R}, {form.BendZ:R}]"));
+        }
+
+        if (form.IsRound)
+        {
+            json.WriteNumber("roundness", form.Roundness);
+        }
+
+        if (form.IsTapered)
+        {
+            WriteInline(json, "taper", FormattableString.Invariant($"[{form.TaperY:R}, {form.TaperZ:R}]"));
+        }
+    }
+
+    private static void WriteErrors(Utf8JsonWriter json, TissueErrors errors)
+    {
+        (string Name, double? Error)[] values = [("s0", errors.S0), ("md", errors.Md), ("fa", errors.Fa)];
+        foreach ((string name, double? error) in values)
+        {
+            WriteInline(json, name + "Error", error?.ToString("R", CultureInfo.InvariantCulture) ?? "null");
+        }
+
+        WriteInline(json, "undetermined", $"[{string.Join(", ", values.Where(value => value.Error is null).Select(value => $"\"{value.Name}\""))}]");
     }
 
     private static Block ReadBlock(JsonElement block)
     {
-        Vec3[] axes = Three(Field(block, "axes"), Vector);
+        Vec3[] axes = List(Field(block, "axes"), 3, Vector);
+        double? Optional(string name) => block.TryGetProperty(name, out JsonElement field) && field.ValueKind != JsonValueKind.Null ? Number(field) : null;
+        double[] Pair(string name) => block.TryGetProperty(name, out JsonElement field) ? List(field, 2, Number) : [0, 0];
+        double[] bend = Pair("bend"), taper = Pair("taper");
         var tissue = new Tissue(Number(Field(block, "s0")), Number(Field(block, "md")), Number(Field(block, "fa")));
         return new(Vector(Field(block, "center")), new(axes[0], axes[1], axes[2]), Vector(Field(block, "size")), tissue)
         {
-            Importance = block.TryGetProperty("importance", out JsonElement importance) ? Number(importance) : 0,
+            Form = new(bend[0], bend[1], Optional("roundness") ?? 0, taper[0], taper[1]),
+            Errors = new(Optional("s0Error"), Optional("mdError"), Optional("faError")),
+            Importance = Optional("importance") ?? 0,
+            Fascicle = block.TryGetProperty("fascicle", out JsonElement fascicle) ? fascicle.GetInt32() : 0,
         };
     }
 
@@ -111,8 +150,8 @@ internal static class ModelJson
     private static double Number(JsonElement element) =>
         element.GetDouble() is var number && double.IsFinite(number) ? number : throw new BadInputException($"the number {element} is out of range.");
 
-    private static Vec3 Vector(JsonElement element) => Three(element, Number) is [var x, var y, var z] ? new(x, y, z) : default;
+    private static Vec3 Vector(JsonElement element) => List(element, 3, Number) is [var x, var y, var z] ? new(x, y, z) : default;
 
-    private static T[] Three<T>(JsonElement element, Func<JsonElement, T> read) =>
-        element.GetArrayLength() == 3 ? [.. element.EnumerateArray().Select(read)] : throw new BadInputException($"a list has {element.GetArrayLength()} entries where three belong.");
+    private static T[] List<T>(JsonElement element, int length, Func<JsonElement, T> read) =>
+        element.GetArrayLength() == length ? [.. element.EnumerateArray().Select(read)] : throw new BadInputException($"a list has {element.GetArrayLength()} entries where {length} belong.");
 }
