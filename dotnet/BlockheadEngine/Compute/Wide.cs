@@ -88,6 +88,17 @@ internal static class Wide
         return (power.AsInt32() + (shifted.AsInt32() << 23)).AsSingle();
     }
 
+    /// <summary>The angle of (x, y), which may not be the origin, within 1e-6 relative (Abramowitz and Stegun 4.4.49).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Atan2(Lanes y, Lanes x)
+    {
+        Lanes absX = Abs(x), absY = Abs(y), ratio = Min(absX, absY) / Max(Max(absX, absY), 1e-30f), square = ratio * ratio;
+        Lanes series = MulAdd(square, MulAdd(square, MulAdd(square, MulAdd(square, Of(0.0028662257f), -0.0161657367f), 0.0429096138f), -0.07528964f), 0.1065626393f);
+        Lanes angle = ratio * MulAdd(square, MulAdd(square, MulAdd(square, MulAdd(square, series, -0.1420889944f), 0.1999355085f), -0.3333314528f), 1f);
+        angle = IfGreater(absY, absX, MathF.PI / 2 - angle, angle);
+        return Signed(IfGreater(Lanes.Zero, x, MathF.PI - angle, angle), y);
+    }
+
     /// <summary>ln x for positive normal x, within 2e-7 + 2e-7·|ln x|.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Log(Lanes x)

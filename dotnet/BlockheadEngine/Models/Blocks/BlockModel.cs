@@ -12,20 +12,24 @@ internal sealed class BlockModel : IModel
     private static readonly ModelOption Background = ModelOption.Choice(
         "background", "What lies between the blocks: nothing, or tissue with its own isotropic signal.", "auto", "empty", "tissue");
 
+    private static readonly ModelOption Shape = ModelOption.Choice(
+        "shape", "Whether a block may bend, be round and taper where that pays, or must be a cuboid.", "auto", "cuboid");
+
     private static readonly ModelOption MaxBlocks = new("max-blocks", "The most blocks to use.", OptionKind.Integer) { Minimum = 1 };
 
     public string Name => "blocks";
 
     public string Summary => "Solid pieces of bundles, each with its own tissue values";
 
-    public IReadOnlyList<ModelOption> Options { get; } = [Background, MaxBlocks];
+    public IReadOnlyList<ModelOption> Options { get; } = [Background, Shape, MaxBlocks];
 
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
         var bricks = new Bricks(problem.Region);
         int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
-        IReadOnlyList<Block> initial = BlockCheck.Checked(problem.InitialBlocks);
-        FastSearch Start(bool inTissue, IReadOnlyList<Block> blocks) => new(new(problem, bricks, inTissue), blocks, maxBlocks, control);
+        bool cuboids = options.Choice(Shape) == "cuboid";
+        Block[] initial = [.. BlockCheck.Checked(problem.InitialBlocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
+        FastSearch Start(bool inTissue, IReadOnlyList<Block> blocks) => new(new(problem, bricks, inTissue), blocks, maxBlocks, cuboids, control);
 
         string choice = options.Choice(Background);
         FastSearch search = Start(choice == "tissue" || (choice == "auto" && !BackgroundChoice.BordersAir(problem)), initial);

@@ -5,15 +5,26 @@ namespace Blockhead.Models.Blocks;
 /// <summary>The geometry of the discrete moves (thesis §3.2.1 and §3.5), apart from any search.</summary>
 internal static class Reshape
 {
-    /// <summary>The two parts on either side of a plane that lies <paramref name="fraction"/> of the way along an axis.</summary>
+    /// <summary>The two parts on either side of a cut that lies <paramref name="fraction"/> of the way along an axis.</summary>
     public static (Block First, Block Second) Split(Block block, int axis, double fraction)
     {
-        double side = block.Size[axis];
-        Block Part(double from, double to) => block with
+        Block Part(double from, double to)
         {
-            Center = block.Center + ((from + to) / 2 - 0.5) * side * block.Axes[axis],
-            Size = block.Size.With(axis, (to - from) * side),
-        };
+            Vec3 place = Vec3.Zero.With(axis, ((from + to) / 2 - 0.5) * block.Size[axis]);
+            Block there = block.Slid(place.X);
+
+            // The inside of a bend is shorter and tighter.
+            double stretch = 1 - place.Y * block.Form.BendY - place.Z * block.Form.BendZ;
+            Vec3 size = there.Size.With(axis, (to - from) * block.Size[axis]);
+            return there with
+            {
+                Center = block.PointAt(place),
+                Axes = Mat3.Frame(block.FibreAt(place), there.Axes.Row1),
+                Size = size with { X = stretch * size.X },
+                Form = block.Form with { BendY = block.Form.BendY / stretch, BendZ = block.Form.BendZ / stretch },
+            };
+        }
+
         return (Part(0, fraction), Part(fraction, 1));
     }
 
@@ -24,36 +35,78 @@ internal static class Reshape
         return (Branch(angle), Branch(-angle));
     }
 
-    /// <summary>The same solid with its fibres along its second or third axis.</summary>
-    public static Block SwapFibre(Block block, int axis) => block with
-    {
-        Axes = new(block.Axes[axis], block.Axes[(axis + 1) % 3], block.Axes[(axis + 2) % 3]),
-        Size = new(block.Size[axis], block.Size[(axis + 1) % 3], block.Size[(axis + 2) % 3]),
-    };
+    /// <summary>A cuboid of the same size, with its fibres along the second or third axis.</summary>
+    public static Block SwapFibre(Block block, int axis) => new(
+        block.Center,
+        new(block.Axes[axis], block.Axes[(axis + 1) % 3], block.Axes[(axis + 2) % 3]),
+        new(block.Size[axis], block.Size[(axis + 1) % 3], block.Size[(axis + 2) % 3]),
+        block.Tissue);
 
-    /// <summary>Turned about its fibre, with a square section of the same area.</summary>
+    /// <summary>The section turned about the same axis, and made square with the same area.</summary>
     public static Block Roll(Block block, double angle)
     {
-        double side = Math.Sqrt(block.Size.Y * block.Size.Z);
-        return Turned(block, 0, angle) with { Size = new(block.Size.X, side, side) };
+        double side = Math.Sqrt(block.Size.Y * block.Size.Z), taper = (block.Form.TaperY + block.Form.TaperZ) / 2;
+        return Bent(Turned(block, 0, angle) with { Size = new(block.Size.X, side, side), Form = block.Form with { TaperY = taper, TaperZ = taper } }, block.Bend);
     }
 
-    /// <summary>One block with the volume-weighted mean direction, centre and tissue of two, and their spread along each axis.</summary>
+    /// <summary>The same length and area of section, with other corners.</summary>
+    public static Block Rounded(Block block, double roundness)
+    {
+        Form form = block.Form with { Roundness = roundness };
+        double scale = Math.Sqrt(block.Form.AreaShare / form.AreaShare);
+        return block with { Form = form, Size = new(block.Size.X, scale * block.Size.Y, scale * block.Size.Z) };
+    }
+
+    /// <summary>One block with the volume-weighted mean direction, centre and tissue of two, their spread along each axis, and the larger one's form.</summary>
     public static Block Merge(Block a, Block b)
     {
         double share = b.Volume / (a.Volume + b.Volume);
-        double Mix(double ofA, double ofB) => (1 - share) * ofA + share * ofB;
-        Mat3 axes = Mat3.Frame((1 - share) * a.Fibre + Math.CopySign(share, a.Fibre.Dot(b.Fibre)) * b.Fibre, (share > 0.5 ? b : a).Axes.Row1);
+        Block larger = share > 0.5 ? b : a;
+        Mat3 axes = Mat3.Frame((1 - share) * a.Fibre + Math.CopySign(share, a.Fibre.Dot(b.Fibre)) * b.Fibre, larger.Axes.Row1);
         Vec3 gap = b.Center - a.Center;
 
         // A uniform side of length L has variance L²/12.
-        double Side(Vec3 axis) => Math.Sqrt(Mix(SquaredSide(a, axis), SquaredSide(b, axis)) + 12 * share * (1 - share) * Math.Pow(gap.Dot(axis), 2));
-        return new(
-            a.Center + share * gap,
-            axes,
-            new(Side(axes.Row0), Side(axes.Row1), Side(axes.Row2)),
-            new(Mix(a.Tissue.S0, b.Tissue.S0), Mix(a.Tissue.Md, b.Tissue.Md), Mix(a.Tissue.Fa, b.Tissue.Fa)));
+        double Side(Vec3 axis) => Math.Sqrt(double.Lerp(SquaredSide(a, axis), SquaredSide(b, axis), share) + 12 * share * (1 - share) * Math.Pow(gap.Dot(axis), 2));
+        double sense = Math.Sign(axes.Row0.Dot(larger.Fibre));
+        Form form = larger.Form with { TaperY = sense * larger.Form.TaperY, TaperZ = sense * larger.Form.TaperZ };
+        return Bent(new(a.Center + share * gap, axes, new(Side(axes.Row0), Side(axes.Row1), Side(axes.Row2)), MeanTissue(a, b)) { Form = form }, larger.Bend);
     }
+
+    /// <summary>One bent block along two that lie end to end; null if they do not.</summary>
+    public static Block? Join(Block a, Block b)
+    {
+        static Block End(Block block, int side) => block.Slid(side * block.Size.X / 2);
+        (int Out, int In)[] pairings = [(1, 1), (1, -1), (-1, 1), (-1, -1)];
+        (int sideA, int sideB) = pairings.MinBy(sides => (End(a, sides.Out).Center - End(b, sides.In).Center).Length);
+        (Block exit, Block entry) = (End(a, sideA), End(b, sideB));
+        Vec3 leaving = sideA * exit.Fibre, entering = -sideB * entry.Fibre, step = entry.Center - exit.Center, heading = (leaving + entering).Unit();
+        double width = Math.Max(Math.Max(a.Size.Y, a.Size.Z), Math.Max(b.Size.Y, b.Size.Z)), length = a.Size.X + b.Size.X + step.Dot(heading);
+        if (leaving.Dot(entering) < 0.3 || step.Cross(heading).Length > 0.6 * width || length < 1.1 * Math.Max(a.Size.X, b.Size.X))
+        {
+            return null;
+        }
+
+        // The whole turn, as an axis of rotation times an angle.
+        Vec3 turn = sideA * a.Size.X * a.Fibre.Cross(a.Bend) - sideB * b.Size.X * b.Fibre.Cross(b.Bend)
+            + Math.Acos(Math.Min(1, leaving.Dot(entering))) * leaving.Cross(entering).Unit();
+        Vec3 chord = End(b, -sideB).Center - End(a, -sideA).Center;
+        if (turn.Length > Form.WidestArc || chord.Length == 0)
+        {
+            return null;
+        }
+
+        Block middle = a.Size.X > b.Size.X ? a.Slid(sideA * (length - a.Size.X) / 2) : b.Slid(sideB * (length - b.Size.X) / 2), longer = a.Size.X > b.Size.X ? a : b;
+        var joined = new Block(middle.Center, Mat3.Frame(chord, middle.Axes.Row1), longer.Size with { X = length }, MeanTissue(a, b)) { Form = new(Roundness: longer.Form.Roundness) };
+        return Bent(joined, turn.Cross(joined.Fibre) / length);
+    }
+
+    private static Tissue MeanTissue(Block a, Block b)
+    {
+        double share = b.Volume / (a.Volume + b.Volume);
+        return new(double.Lerp(a.Tissue.S0, b.Tissue.S0, share), double.Lerp(a.Tissue.Md, b.Tissue.Md, share), double.Lerp(a.Tissue.Fa, b.Tissue.Fa, share));
+    }
+
+    private static Block Bent(Block block, Vec3 bendRas) => block with { Form = block.Form with { BendY = bendRas.Dot(block.Axes.Row1), BendZ = bendRas.Dot(block.Axes.Row2) } };
 
     private static double SquaredSide(Block block, Vec3 direction)
     {

@@ -24,7 +24,7 @@ internal sealed record Painting(AlignedLanes Sum, Lanes[] Fill)
             {
                 if (solid.Cover(bricks.Positions[brick], buffers.Coverage, withSlopes: false))
                 {
-                    buffers.Signal.Set(solid.Block.Tissue, new(solid.Block.Fibre));
+                    buffers.Signal.Set(solid.Block.Tissue, solid.FibreRas(buffers.Coverage));
                     buffers.Signal.AddTo(painting.Sum.Row(brick, columns), buffers.Coverage.Overlap);
                     painting.Fill[brick] += buffers.Coverage.Overlap;
                 }

@@ -27,7 +27,7 @@ internal sealed class SlabCuboid : Solid
         {
             // Moving the block is moving the voxels the other way.
             Lanes gx = -xByPosition * yz, gy = -yByPosition * zx, gz = -zByPosition * xy;
-            Span<Lanes> slopes = coverage.Slopes.Row(0, Parameter.GeometryCount);
+            Span<Lanes> slopes = coverage.Slopes.Row(0, Parameter.CuboidGeometryCount);
             slopes[Parameter.Shift] = gx;
             slopes[Parameter.Shift + 1] = gy;
             slopes[Parameter.Shift + 2] = gz;

@@ -16,7 +16,9 @@ internal abstract class Solid
         Vec3 center = block.Center - bricks.OriginRas;
         Mat3 axes = block.Axes;
         Half = 0.5 * block.Size;
-        Bounds = new(center, axes, Half);
+        (Vec3 hullCenter, Mat3 hullAxes, Vec3 hullHalf) = block.Hull();
+        Bounds = new(hullCenter - bricks.OriginRas, hullAxes, hullHalf);
+        FibreVaries = block.Form.IsBent || block.Form.IsTapered;
         VoxelEdges = axes * bricks.Region.Grid.VoxelToRas;
         (axisX, axisY, axisZ, offset) = (axes.Row0.ToSingle(), axes.Row1.ToSingle(), axes.Row2.ToSingle(), (axes * center).ToSingle());
     }
@@ -26,16 +28,22 @@ internal abstract class Solid
     /// <summary>Measured from the bricks' origin.</summary>
     public OrientedBox Bounds { get; }
 
+    public bool FibreVaries { get; }
+
     protected Vec3 Half { get; }
 
     /// <summary>A voxel's three edges in the block's frame, as columns.</summary>
     protected Mat3 VoxelEdges { get; }
 
-    /// <param name="exact">False trades exactness at the block's edges for several times the speed.</param>
-    public static Solid Of(Block block, Bricks bricks, bool exact) => exact ? new ExactCuboid(block, bricks) : new SlabCuboid(block, bricks);
+    /// <param name="exact">False trades exactness at a cuboid's edges for several times the speed.</param>
+    public static Solid Of(Block block, Bricks bricks, bool exact) =>
+        !block.Form.IsCuboid ? new CurvedSolid(block, bricks) : exact ? new ExactCuboid(block, bricks) : new SlabCuboid(block, bricks);
 
     /// <summary>Fills in the coverage of the voxels at these positions. False if it is zero for all of them.</summary>
     public abstract bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes);
+
+    /// <summary>The fibre direction in the voxels that were last covered.</summary>
+    public WideVec3 FibreRas(Coverage coverage) => FibreVaries ? coverage.FibreFrame[0] : new(Block.Fibre);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected WideVec3 ToBlockFrame(in WideVec3 positions) =>

@@ -78,7 +78,7 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
             Move.Regrow when assembly.IsSmall => 4,
             _ => assembly.IsSmall ? 2 : 1,
         };
-        return !member.IsDeleted
+        return !member.IsDeleted && (move < Move.Bend || prices.PerForm is not null)
             && (last.Count < variants || last.BreakEven > prices.PerBlock || stirred > (move == Move.Adjust ? 4 * prices.Tolerance : Restir * prices.PerBlock));
     }
 

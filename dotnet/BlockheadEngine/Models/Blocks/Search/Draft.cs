@@ -3,6 +3,8 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>A move being tried: edits to the model, drawn on a sketch. Each thread has its own, and none changes the model.</summary>
 internal sealed class Draft
 {
+    private const double ElaborateAbove = 15;
+
     private readonly List<Edit> edits = [];
 
     public Draft(Assembly assembly, CancellationToken stop)
@@ -62,6 +64,19 @@ internal sealed class Draft
         }
     }
 
+    /// <summary>Lets a cuboid that was just refined bend and taper, if that pays.</summary>
+    public Block Elaborate(Block block)
+    {
+        if (Prices.PerForm is null || Assembly.IsSmall || Refiner.Worth < ElaborateAbove * Prices.PerForm)
+        {
+            return block;
+        }
+
+        double profit = Refiner.Worth - Prices.Of(block);
+        Block curved = Refine(block with { Form = new(Form.Hint, 0, 0, Form.Hint, Form.Hint) }, Freedom.All, 6);
+        return Refiner.Worth - Prices.Of(curved) > profit ? curved : Refine(block, Freedom.All, 0);
+    }
+
     /// <summary>Refines a block that is not on the sketch.</summary>
     public Block Refine(Block block, Freedom freedom, int iterations) => Refiner.Refine(block, freedom, iterations, Prices.Tolerance);
 
@@ -77,7 +92,7 @@ internal sealed class Draft
                 {
                     Sketch.Erase(block);
                     block = Refine(block, freedom, iterations);
-                    bool kept = freedom != Freedom.All || cycle == 0 || Refiner.Worth > Prices.PerBlock;
+                    bool kept = freedom != Freedom.All || cycle == 0 || Refiner.Worth > Prices.Of(block);
                     edits[index] = edits[index] with { New = kept ? block : null };
                     if (kept)
                     {

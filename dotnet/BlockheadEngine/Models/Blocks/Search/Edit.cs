@@ -3,8 +3,6 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>One block's part in a move: added (no member), deleted (no new block) or changed.</summary>
 internal readonly record struct Edit(Member? Member, Block? Old, Block? New)
 {
-    public int ExtraParameters => (New?.ParameterCount ?? 0) - (Old?.ParameterCount ?? 0);
-
     public int ExtraBlocks => (New is null ? 0 : 1) - (Old is null ? 0 : 1);
 
     public static Edit Adding(Block block) => new(null, null, block);

@@ -9,6 +9,7 @@ namespace Blockhead.Models.Blocks.Search;
 internal sealed class FastSearch
 {
     private const double Cooling = 0.6;
+    private const double FormShare = 0.08;
     private const double Overshoot = 1.15;
 
     // At the budget, blocks are on offer at this share of the weakest one's worth.
@@ -23,14 +24,15 @@ internal sealed class FastSearch
     private readonly Agenda agenda;
     private readonly FitControl control;
     private readonly int maxBlocks;
+    private readonly bool cuboids;
     private readonly Stopwatch sinceReport = Stopwatch.StartNew();
     private (double Aicc, Block[] Blocks, Gain Gain)? best;
     private string stage = "growing";
     private double? price;
 
-    public FastSearch(Canvas canvas, IReadOnlyList<Block> initial, int maxBlocks, FitControl control)
+    public FastSearch(Canvas canvas, IReadOnlyList<Block> initial, int maxBlocks, bool cuboids, FitControl control)
     {
-        (Canvas, this.maxBlocks, this.control) = (canvas, maxBlocks, control);
+        (Canvas, this.maxBlocks, this.cuboids, this.control) = (canvas, maxBlocks, cuboids, control);
         assembly = new(canvas);
         workshop = new(assembly, control) { Changed = () => Report(force: false) };
         agenda = new(assembly, workshop, control.Seed);
@@ -42,7 +44,9 @@ internal sealed class FastSearch
 
     public int BlockCount => assembly.Members.Count;
 
-    private double LowestPrice => Prices.Lowest(assembly.ParameterCount, Canvas.SampleCount);
+    private Prices Lowest => Prices.Lowest(assembly.ParameterCount, Canvas.SampleCount, cuboids);
+
+    private double LowestPrice => Lowest.PerBlock;
 
     private bool Stopped => control.Stop.IsCancellationRequested;
 
@@ -57,7 +61,7 @@ internal sealed class FastSearch
     public IReadOnlyList<Block> Finish()
     {
         stage = "polishing";
-        Trim(maxBlocks, Prices.At(LowestPrice));
+        Trim(maxBlocks, Lowest);
         if (best is { } earlier && earlier.Aicc < assembly.Aicc - LowestPrice)
         {
             StartFrom(earlier.Blocks, earlier.Gain);
@@ -67,8 +71,7 @@ internal sealed class FastSearch
         assembly.RefreshAll(control.Parallel);
         Polish();
         assembly.RefreshAll(control.Parallel, steps: 4);
-        double charge = Prices.AiccPerParameter(assembly.ParameterCount, Canvas.SampleCount);
-        return [.. Blocks().Zip(Worths(), (block, worth) => block with { Importance = worth - charge * block.ParameterCount }).OrderByDescending(block => block.Importance)];
+        return Ranking.Of(Canvas, Blocks(), Worths(), Prices.AiccPerParameter(assembly.ParameterCount, Canvas.SampleCount));
     }
 
     private void StartFrom(IReadOnlyList<Block> blocks, Gain gain)
@@ -87,9 +90,12 @@ internal sealed class FastSearch
         {
             double now = price.Value, bestBefore = best?.Aicc ?? double.PositiveInfinity;
             bool cheapest = now <= 1.02 * LowestPrice;
-            double profit = Round(Prices.At(now), seeds: cheapest ? int.MaxValue : 4 + BlockCount);
+
+            // A budget limits blocks, not parameters, so under one a form costs only what it must.
+            Prices prices = Lowest.Raised(now, budget < int.MaxValue && !assembly.IsSmall ? 0 : FormShare);
+            double profit = Round(prices, seeds: cheapest ? int.MaxValue : 4 + BlockCount);
             bool full = BlockCount >= budget;
-            Trim(budget, Prices.At(now));
+            Trim(budget, prices);
             RememberIfBest();
             Report(force: true);
 
@@ -111,7 +117,7 @@ internal sealed class FastSearch
     /// <summary>Just below what the given blocks, or else the first seeds, are worth.</summary>
     private double OpeningPrice()
     {
-        Prices lowest = Prices.At(LowestPrice);
+        Prices lowest = Lowest;
         if (BlockCount > 0)
         {
             return Math.Max(lowest.PerBlock, Worths().Min() / 2);
@@ -143,13 +149,13 @@ internal sealed class FastSearch
     {
         agenda.Forget();
         bool small = assembly.IsSmall;
-        var prices = new Prices(LowestPrice, Tolerance: small ? 0.02 : 0.5);
+        Prices prices = Lowest with { Tolerance = small ? 0.02 : 0.5 };
         for (int round = 0; round < (small ? 30 : 2) && !Stopped; round++)
         {
             double profit = Revise(prices, Move.Adjust);
             if (small && (profit < prices.PerBlock || round % 4 == 3))
             {
-                profit += Revise(Prices.At(prices.PerBlock), Move.Delete, Move.Merge);
+                profit += Revise(Lowest, Move.Delete, Move.Merge, Move.Join, Move.Bend, Move.Round, Move.Taper);
             }
 
             RefitGain();

@@ -13,5 +13,8 @@ internal enum Freedom
 
     Tissue = 7 << Parameter.LogS0,
 
-    All = Extent | Direction | Tissue,
+    /// <summary>Whichever of bend, taper and roundness the block has.</summary>
+    Form = 31 << Parameter.Bend,
+
+    All = Extent | Direction | Tissue | Form,
 }

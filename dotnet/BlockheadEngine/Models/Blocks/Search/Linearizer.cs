@@ -23,6 +23,9 @@ internal sealed class Linearizer(Sketch sketch)
     private readonly List<int> near = [];
     private readonly AlignedLanes curvature = new(G * (G + 1) / 2), descent = new(Parameter.Count), alongSignal = new(G);
 
+    // How many geometric parameters the present block may have.
+    private int geometry;
+
     /// <param name="anchor">In tissue, the mean signal that the block is held to.</param>
     public void Linearize(Block block, Anchor? anchor, NormalEquations equations)
     {
@@ -30,19 +33,28 @@ internal sealed class Linearizer(Sketch sketch)
         canvas.Bricks.Near(solid, near);
         signal.Set(block.Tissue, new(block.Fibre));
         moments.Measure(signal);
-        sketch.Effort += near.Count + 4;
+        sketch.Effort += (solid.FibreVaries ? 2 : 1) * near.Count + 4;
+        geometry = block.Form.IsRound ? G : block.Form.IsTapered ? Parameter.Taper + 2 : block.Form.IsBent ? Parameter.Bend + 2 : Parameter.CuboidGeometryCount;
         equations.Clear();
-        curvature.Span.Clear();
+        curvature.Row(0, geometry * (geometry + 1) / 2).Clear();
         descent.Span.Clear();
         alongSignal.Span.Clear();
 
         Lanes covered = Lanes.Zero, squaredShares = Lanes.Zero;
         WideVec3 pull = default;
+
+        // ∂S/∂fibre = -2·excess·b·cos·S·gradient.
+        double byFibre = -2 * block.Tissue.Excess * Scheme.DiffusivityScale, stiffness = byFibre * byFibre * moments.Turning;
         foreach (int brick in near)
         {
             if (!solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: true))
             {
                 continue;
+            }
+
+            if (solid.FibreVaries)
+            {
+                signal.Set(block.Tissue, solid.FibreRas(coverage));
             }
 
             Lanes overlap = coverage.Overlap, weight = canvas.Weight(brick, sketch.Fill(brick) + overlap), share = weight * overlap;
@@ -53,12 +65,24 @@ internal sealed class Linearizer(Sketch sketch)
             descent[Parameter.LogS0] += share * on.Signal;
             descent[Parameter.Radial] -= share * on.Radial;
             descent[Parameter.Excess] -= share * on.Excess;
-            pull = new(MulAdd(share, on.Pull.X, pull.X), MulAdd(share, on.Pull.Y, pull.Y), MulAdd(share, on.Pull.Z, pull.Z));
+            if (solid.FibreVaries)
+            {
+                AddSteering(on.Pull, share * (float)byFibre, share * share * (float)stiffness);
+            }
+            else
+            {
+                pull = new(MulAdd(share, on.Pull.X, pull.X), MulAdd(share, on.Pull.Y, pull.Y), MulAdd(share, on.Pull.Z, pull.Z));
+            }
+
             AddGeometry(weight * on.Contrast + (float)(Sketch.OverhangCost / 2), weight * weight * on.ContrastSquared, weight * share * on.ContrastAlongSignal);
         }
 
         Gather(equations, Sum(squaredShares));
-        AddDirection(equations, block, new(Sum(pull.X), Sum(pull.Y), Sum(pull.Z)), Sum(squaredShares));
+        if (!solid.FibreVaries)
+        {
+            AddDirection(equations, block, byFibre * new Vec3(Sum(pull.X), Sum(pull.Y), Sum(pull.Z)), stiffness * Sum(squaredShares));
+        }
+
         AddOverhang(equations, block, Sum(covered));
         anchor?.AddTo(equations, moments);
     }
@@ -109,7 +133,7 @@ internal sealed class Linearizer(Sketch sketch)
     private void AddGeometry(Lanes descentByOverlap, Lanes curvatureByOverlap, Lanes alongByOverlap)
     {
         Span<Lanes> slopes = coverage.Slopes.Span, descents = descent.Span, alongs = alongSignal.Span, curvatures = curvature.Span;
-        for (int a = 0, entry = 0; a < G; a++)
+        for (int a = 0, entry = 0; a < geometry; a++)
         {
             Lanes slope = slopes[a], scaled = slope * curvatureByOverlap;
             descents[a] = MulAdd(slope, descentByOverlap, descents[a]);
@@ -121,6 +145,24 @@ internal sealed class Linearizer(Sketch sketch)
         }
     }
 
+    /// <summary>For fibres that vary from voxel to voxel. The sums over volumes are still those of the central fibre, which gradients all round make fair.</summary>
+    private void AddSteering(in WideVec3 pull, Lanes descentByPull, Lanes stiffness)
+    {
+        Span<Lanes> first = coverage.FirstSwing.Span, second = coverage.SecondSwing.Span, descents = descent.Span, curvatures = curvature.Span;
+        Lanes firstPull = descentByPull * pull.Dot(coverage.FibreFrame[1]), secondPull = descentByPull * pull.Dot(coverage.FibreFrame[2]);
+        ReadOnlySpan<int> steering = Parameter.Steering;
+        for (int index = 0; index < steering.Length && steering[index] < geometry; index++)
+        {
+            int a = steering[index], row = a * (a + 1) / 2;
+            descents[a] += MulAdd(first[a], firstPull, second[a] * secondPull);
+            Lanes firstScaled = first[a] * stiffness, secondScaled = second[a] * stiffness;
+            foreach (int b in steering[..(index + 1)])
+            {
+                curvatures[row + b] = MulAdd(firstScaled, first[b], MulAdd(secondScaled, second[b], curvatures[row + b]));
+            }
+        }
+    }
+
     private void Gather(NormalEquations equations, double squaredShares)
     {
         for (int a = 0; a < Parameter.Count; a++)
@@ -128,7 +170,7 @@ internal sealed class Linearizer(Sketch sketch)
             equations.Descent[a] = Sum(descent[a]);
         }
 
-        for (int a = 0, entry = 0; a < G; a++)
+        for (int a = 0, entry = 0; a < geometry; a++)
         {
             for (int b = 0; b <= a; b++)
             {
@@ -151,12 +193,11 @@ internal sealed class Linearizer(Sketch sketch)
         }
     }
 
-    /// <summary>∂S/∂fibre = -2·excess·b·cos·S·gradient, and a turn ω moves the fibre by ω × fibre.</summary>
-    private void AddDirection(NormalEquations equations, Block block, Vec3 pull, double squaredShares)
+    /// <summary>For parallel fibres, which a turn ω moves by ω × fibre.</summary>
+    private static void AddDirection(NormalEquations equations, Block block, Vec3 pull, double stiffness)
     {
-        double scale = -2 * block.Tissue.Excess * Scheme.DiffusivityScale, stiffness = squaredShares * scale * scale * moments.Turning;
-        equations.Descent[Parameter.Turn + 1] -= scale * pull.Dot(block.Axes.Row2);
-        equations.Descent[Parameter.Turn + 2] += scale * pull.Dot(block.Axes.Row1);
+        equations.Descent[Parameter.Turn + 1] -= pull.Dot(block.Axes.Row2);
+        equations.Descent[Parameter.Turn + 2] += pull.Dot(block.Axes.Row1);
         equations.Curvature(Parameter.Turn + 1, Parameter.Turn + 1) += stiffness;
         equations.Curvature(Parameter.Turn + 2, Parameter.Turn + 2) += stiffness;
     }
@@ -165,10 +206,17 @@ internal sealed class Linearizer(Sketch sketch)
     {
         double voxels = block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
         equations.Cost += Sketch.OverhangCost * (voxels - covered);
-        for (int axis = 0; axis < 3; axis++)
-        {
-            equations.Descent[Parameter.Size + axis] -= Sketch.OverhangCost / 2 * voxels / block.Size[axis];
-        }
+        void ByLogVolume(int parameter, double slope) => equations.Descent[parameter] -= Sketch.OverhangCost / 2 * voxels * slope;
+
+        // Tapering multiplies the volume by sinh(x)/x, whose logarithm has the slope coth x - 1/x.
+        double taper = block.Form.TaperY + block.Form.TaperZ, x = taper * block.Size.X / 2, flare = Math.Abs(x) < 1e-3 ? x / 3 : 1 / Math.Tanh(x) - 1 / x;
+        ByLogVolume(Parameter.Shift, taper);
+        ByLogVolume(Parameter.Size, 1 / block.Size.X + flare * taper / 2);
+        ByLogVolume(Parameter.Size + 1, 1 / block.Size.Y);
+        ByLogVolume(Parameter.Size + 2, 1 / block.Size.Z);
+        ByLogVolume(Parameter.Taper, flare * block.Size.X / 2);
+        ByLogVolume(Parameter.Taper + 1, flare * block.Size.X / 2);
+        ByLogVolume(Parameter.Roundness, (Math.PI / 2 - 2) * block.Form.Roundness / block.Form.AreaShare);
     }
 
     /// <summary>Sums over volumes. "Contrast" is the change in the prediction, before weighting, per unit of overlap.</summary>

@@ -11,6 +11,12 @@ internal enum Move
     SwapFibre,
     Roll,
     Regrow,
+
+    // The rest are for blocks that need not be cuboids.
+    Bend,
+    Round,
+    Taper,
+    Join,
 }
 
 /// <summary>The moves on a block of the model. Each leaves its edits on the draft, followed by a short refit.</summary>
@@ -36,7 +42,7 @@ internal static class Moves
                 Delete(member, draft);
                 break;
             case Move.Merge:
-                Merge(member, attempt, draft);
+                Merge(member, attempt, draft, other => Math.Abs(other.Fibre.Dot(block.Fibre)) > 0.8 ? Reshape.Merge(block, other) : null);
                 break;
             case Move.Split:
                 Divide(member, Reshape.Split(block, 0, middle), draft);
@@ -45,7 +51,7 @@ internal static class Moves
                 Divide(member, Reshape.Split(block, across, middle), draft);
                 break;
             case Move.Fork:
-                Divide(member, Reshape.Fork(block, 3 - across, 0.15 + 0.35 * chance), draft);
+                Divide(member, Reshape.Fork(draft.Assembly.IsSmall ? block with { Form = default } : block, 3 - across, 0.15 + 0.35 * chance), draft);
                 break;
             case Move.SwapFibre:
                 draft.Replace(member, Reshape.SwapFibre(block, across), 3);
@@ -55,6 +61,18 @@ internal static class Moves
                 break;
             case Move.Regrow:
                 Regrow(member, attempt, draft, new((int)(chance * int.MaxValue)));
+                break;
+            case Move.Bend:
+                Reform(member, block with { Form = block.Form with { BendY = block.Form.IsBent ? 0 : Form.Hint, BendZ = 0 } }, draft);
+                break;
+            case Move.Round when block.Form.IsRound || Math.Min(block.Size.Y, block.Size.Z) > draft.Refiner.Steps.SmallestRoundSide:
+                Reform(member, Reshape.Rounded(block, block.Form.IsRound ? 0 : 0.9), draft);
+                break;
+            case Move.Taper:
+                Reform(member, block with { Form = block.Form with { TaperY = block.Form.IsTapered ? 0 : Form.Hint, TaperZ = 0 } }, draft);
+                break;
+            case Move.Join:
+                Merge(member, attempt, draft, other => Reshape.Join(block, other));
                 break;
         }
     }
@@ -68,18 +86,29 @@ internal static class Moves
         }
     }
 
-    private static void Merge(Member member, int attempt, Draft draft)
+    /// <summary>Gives a block a freedom of form, or takes one away.</summary>
+    private static void Reform(Member member, Block block, Draft draft)
     {
-        Member[] aligned = Array.FindAll(draft.Assembly.Neighbours(member), other => Math.Abs(other.Block.Fibre.Dot(member.Block.Fibre)) > 0.8);
-        if (aligned.Length == 0)
+        draft.Replace(member, block, block.ParameterCount > member.Block.ParameterCount ? 8 : 3);
+        if (draft.Assembly.IsSmall && draft.Profit < 0 && block.ParameterCount < member.Block.ParameterCount)
+        {
+            SettleWithNeighbours(member, draft);
+        }
+    }
+
+    /// <param name="mergeWith">Null for a neighbour that does not suit.</param>
+    private static void Merge(Member member, int attempt, Draft draft, Func<Block, Block?> mergeWith)
+    {
+        (Member, Block?)[] choices = [.. draft.Assembly.Neighbours(member).Take(12).Select(other => (other, mergeWith(other.Block))).Where(choice => choice.Item2 is not null).Take(3)];
+        if (choices.Length == 0)
         {
             return;
         }
 
-        Member partner = aligned[attempt % Math.Min(aligned.Length, 3)];
+        (Member partner, Block? merged) = choices[attempt % choices.Length];
         draft.Delete(member);
         draft.Delete(partner);
-        draft.Add(draft.Refine(Reshape.Merge(member.Block, partner.Block), Freedom.All, 8));
+        draft.Add(draft.Refine(merged!, Freedom.All, 8));
         if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.PerBlock || draft.Assembly.IsSmall))
         {
             SettleWithNeighbours(member, draft);
@@ -111,7 +140,7 @@ internal static class Moves
         {
             Seed seed = Enumerable.Range(0, 6).Select(_ => Seeds.Best(draft.Sketch, space[random.Next(space.Length)], 0)).MaxBy(candidate => candidate.Score);
             Block block = Seeds.Grow(draft, seed);
-            if (draft.Refiner.Worth < draft.Prices.PerBlock)
+            if (draft.Refiner.Worth < draft.Prices.Of(block))
             {
                 break;
             }

@@ -1,31 +1,41 @@
 namespace Blockhead.Models.Blocks.Search;
 
 /// <summary>What a move must take off -2 log L to pay for the parameters that it adds.</summary>
+/// <param name="PerForm">The price of each parameter beyond a cuboid's; null where blocks must be cuboids.</param>
 /// <param name="Tolerance">Improvements smaller than this are not worth an iteration.</param>
-internal readonly record struct Prices(double PerBlock, double Tolerance)
+internal readonly record struct Prices(double PerBlock, double? PerForm, double Tolerance)
 {
     private const double RelativeTolerance = 0.01;
-
-    public static Prices At(double perBlock) => new(perBlock, RelativeTolerance * perBlock);
+    private const double FormMargin = 0.5;
 
     /// <summary>The slope of AICc's penalty in k.</summary>
     public static double AiccPerParameter(long parameters, long samples) => 2 / Math.Pow(Math.Max(1 - (double)parameters / samples, 1e-6), 2);
 
     /// <summary>
-    /// AICc's charge for a block, plus 2 ln n. AICc assumes that a block's place was not chosen by looking at the data;
-    /// the best of about n places gains 2 ln n from noise alone, and without this margin such blocks get in.
+    /// AICc's charges, plus a margin. AICc assumes that a block's place was not chosen by looking at the data;
+    /// the best of about n places gains 2 ln n from noise alone, and without the margin such blocks get in.
+    /// Likewise, by AICc alone one true cuboid in seven would bend.
     /// </summary>
-    public static double Lowest(long parameters, long samples) =>
-        Block.CuboidParameters * AiccPerParameter(parameters + Block.CuboidParameters, samples) + 2 * Math.Log(samples);
+    public static Prices Lowest(long parameters, long samples, bool cuboids)
+    {
+        double charge = AiccPerParameter(parameters + Block.CuboidParameters, samples), perBlock = Block.CuboidParameters * charge + 2 * Math.Log(samples);
+        return new(perBlock, cuboids ? null : charge + FormMargin * Math.Log(samples), RelativeTolerance * perBlock);
+    }
+
+    /// <summary>Dearer blocks, and forms that cost at least <paramref name="formShare"/> of a block a parameter.</summary>
+    public Prices Raised(double perBlock, double formShare) =>
+        new(perBlock, PerForm is { } perForm ? Math.Max(perForm, formShare * perBlock) : null, RelativeTolerance * perBlock);
+
+    public double Of(Block? block) => block is null ? 0 : PerBlock + (PerForm ?? 0) * block.Form.ParameterCount;
 
     public double Of(IReadOnlyList<Edit> edits)
     {
-        int parameters = 0;
+        double price = 0;
         for (int index = 0; index < edits.Count; index++)
         {
-            parameters += edits[index].ExtraParameters;
+            price += Of(edits[index].New) - Of(edits[index].Old);
         }
 
-        return PerBlock * parameters / Block.CuboidParameters;
+        return price;
     }
 }

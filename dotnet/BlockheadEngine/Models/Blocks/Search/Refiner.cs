@@ -19,6 +19,7 @@ internal sealed class Refiner(Sketch sketch, CancellationToken stop)
     /// <param name="tolerance">A step that promises a smaller fall in the loss is not taken.</param>
     public Block Refine(Block block, Freedom freedom, int iterations, double tolerance)
     {
+        block = Steps.Bounded(block);
         Anchor? anchor = sketch.Canvas.InTissue && freedom.HasFlag(Freedom.Tissue) ? Anchor.Of(block, sketch, coverage, near) : null;
         linearizer.Linearize(block, anchor, current);
         Span<double> step = stackalloc double[Parameter.Count];

@@ -42,7 +42,7 @@ internal static class Seeds
 
         // Freed early, direction and tissue values drift until one isotropic block swallows a crossing.
         block = draft.Refiner.Refine(block, Freedom.Extent, 16, 0.5);
-        return draft.Refiner.Worth < draft.Prices.PerBlock / 8 ? block : draft.Refine(block, Freedom.All, 8);
+        return draft.Refiner.Worth < draft.Prices.PerBlock / 8 ? block : draft.Elaborate(draft.Refine(block, Freedom.All, 8));
     }
 
     private static Block Sprout(Sketch sketch, Seed seed)

@@ -43,6 +43,16 @@ internal sealed class Sketch(Canvas canvas)
 
     public void Erase(Block block) => Paint(block, -1, null);
 
+    /// <summary>Erases a block, and returns how much that raised the loss.</summary>
+    public double CostOfErasing(Block block)
+    {
+        canvas.Bricks.Near(canvas.SolidOf(block), near);
+        double Loss() => near.Sum(brick => canvas.LossOf(brick, Sum(brick), Fill(brick)));
+        double before = Loss();
+        Erase(block);
+        return Loss() - before;
+    }
+
     /// <summary>How much lower the loss is here than on the canvas.</summary>
     public double Improvement()
     {
@@ -59,13 +69,18 @@ internal sealed class Sketch(Canvas canvas)
     {
         Solid solid = canvas.SolidOf(block);
         canvas.Bricks.Near(solid, near);
-        Effort += near.Count / 2;
+        Effort += solid.FibreVaries ? near.Count : near.Count / 2;
         signal.Set(block.Tissue, new(block.Fibre));
         overhang += sign * block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
         foreach (int brick in near)
         {
             if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
             {
+                if (solid.FibreVaries)
+                {
+                    signal.Set(block.Tissue, solid.FibreRas(coverage));
+                }
+
                 Span<Lanes> page = Page(brick);
                 Lanes overlap = coverage.Overlap * sign;
                 page[0] += overlap;

@@ -1,0 +1,161 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Blockhead.Compute;
+using Blockhead.Imaging;
+using static Blockhead.Compute.Wide;
+
+namespace Blockhead.Models.Blocks.Rendering;
+
+/// <summary>
+/// A bent, rounded or tapered block. Within one voxel its ends and sides are taken to be flat:
+/// the overlap is a product of slabs in the frame that the axis has there, cut back by a tangent plane at a rounded corner.
+/// </summary>
+internal sealed class CurvedSolid : Solid
+{
+    private readonly float k, nY, nZ, halfLength, halfY, halfZ, taperY, taperZ, roundness, voxelReach;
+
+    // The frame (x, n, b) of Arc: in RAS, and as the lengths of a voxel's edges along it.
+    private readonly Vector3 rasX, rasN, rasB, edgesX, edgesN, edgesB;
+
+    public CurvedSolid(Block block, Bricks bricks)
+        : base(block, bricks)
+    {
+        Form form = block.Form;
+        Vec3 n = form.IsBent ? new Vec3(0, form.BendY, form.BendZ).Unit() : new(0, 1, 0), b = new(0, -n.Z, n.Y);
+        (k, nY, nZ) = ((float)Math.Max(form.Curvature, 1e-9), (float)n.Y, (float)n.Z);
+        (halfLength, halfY, halfZ) = ((float)Half.X, (float)Half.Y, (float)Half.Z);
+        (taperY, taperZ, roundness) = ((float)form.TaperY, (float)form.TaperZ, (float)form.Roundness);
+        (rasX, rasN, rasB) = (block.Fibre.ToSingle(), block.Axes.Combine(n).ToSingle(), block.Axes.Combine(b).ToSingle());
+        (edgesX, edgesN, edgesB) = (VoxelEdges.Row0.ToSingle(), VoxelEdges.Combine(n).ToSingle(), VoxelEdges.Combine(b).ToSingle());
+        voxelReach = MathF.Sqrt(edgesX.LengthSquared() + edgesN.LengthSquared() + edgesB.LengthSquared()) / 2;
+    }
+
+    [SkipLocalsInit]
+    public override bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes)
+    {
+        var arc = new Arc(ToBlockFrame(positions), k, nY, nZ);
+        Lanes y = arc.Inwards * nY - arc.Across * nZ, z = arc.Inwards * nZ + arc.Across * nY;
+        Lanes s = Clamp(arc.S, -halfLength - voxelReach, halfLength + voxelReach);
+        Lanes a = Exp(s * taperY) * halfY, b = Exp(s * taperZ) * halfZ;
+        if (!AnyPositive(Min((halfLength - Abs(arc.S)) * arc.Stretch, Min(a - Abs(y), b - Abs(z))) + voxelReach))
+        {
+            return false;
+        }
+
+        Lanes along = new Shadow(Mix(arc.Cos, edgesX, arc.Sin, edgesN)).Slab(arc.S * arc.Stretch, arc.Stretch * halfLength, out Lanes byAlong, out Lanes byLength);
+        CoverSection(arc, y, z, a, b, out Section section);
+        coverage.Overlap = along * section.Share;
+        if (!AnyPositive(coverage.Overlap))
+        {
+            return false;
+        }
+
+        if (withSlopes)
+        {
+            Span<Lanes> slopes = coverage.Slopes.Span;
+            Lanes byEnds = byAlong * section.Share, byY = along * section.ByY, byZ = along * section.ByZ;
+            Lanes byLogA = along * section.ByA * a, byLogB = along * section.ByB * b;
+            arc.Differentiate(new(byEnds + (byLogA * taperY + byLogB * taperZ) / arc.Stretch, byY * nY + byZ * nZ, byZ * nY - byY * nZ), default, slopes);
+            slopes[Parameter.Shift] = -byEnds * arc.Stretch;
+            slopes[Parameter.Size] = byLength * arc.Stretch * section.Share;
+            slopes[Parameter.Size + 1] = byLogA * (0.5f / halfY);
+            slopes[Parameter.Size + 2] = byLogB * (0.5f / halfZ);
+            slopes[Parameter.Taper] = byLogA * s;
+            slopes[Parameter.Taper + 1] = byLogB * s;
+            slopes[Parameter.Roundness] = along * section.ByRoundness;
+        }
+
+        if (FibreVaries)
+        {
+            FindFibre(arc, y, z, coverage, withSlopes);
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static WideVec3 Mix(Lanes first, Vector3 a, Lanes second, Vector3 b) =>
+        new(MulAdd(first, Wide.Of(a.X), second * b.X), MulAdd(first, Wide.Of(a.Y), second * b.Y), MulAdd(first, Wide.Of(a.Z), second * b.Z));
+
+    /// <summary>A vector given in (T, N, B), from the three vectors that stand for (x, n, b).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static WideVec3 Carry(in Arc arc, Lanes t, Lanes n, Lanes b, Vector3 forX, Vector3 forN, Vector3 forB)
+    {
+        WideVec3 inPlane = Mix(t * arc.Cos - n * arc.Sin, forX, MulAdd(t, arc.Sin, n * arc.Cos), forN);
+        return new(MulAdd(b, Wide.Of(forB.X), inPlane.X), MulAdd(b, Wide.Of(forB.Y), inPlane.Y), MulAdd(b, Wide.Of(forB.Z), inPlane.Z));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Shadow ShadowAlong(in Arc arc, Lanes y, Lanes z) => new(Carry(arc, Lanes.Zero, y * nY + z * nZ, z * nY - y * nZ, edgesX, edgesN, edgesB));
+
+    /// <param name="a">With <paramref name="b"/>, the section's half sides.</param>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void CoverSection(in Arc arc, Lanes y, Lanes z, Lanes a, Lanes b, out Section section)
+    {
+        Lanes inY = ShadowAlong(arc, Lanes.One, Lanes.Zero).Slab(y, a, out Lanes yByPosition, out Lanes yByWidth);
+        Lanes inZ = ShadowAlong(arc, Lanes.Zero, Lanes.One).Slab(z, b, out Lanes zByPosition, out Lanes zByWidth);
+        section.Share = inY * inZ;
+        section.ByY = yByPosition * inZ;
+        section.ByZ = zByPosition * inY;
+        section.ByA = yByWidth * inZ * 2f;
+        section.ByB = zByWidth * inY * 2f;
+        section.ByRoundness = Lanes.Zero;
+        if (roundness > 0)
+        {
+            RoundCorner(arc, y, z, a, b, ref section);
+        }
+    }
+
+    /// <summary>The section reaches (1 - r)(a·my + b·mz) + r·|(a·my, b·mz)| along a normal m, which is taken from the corner's ellipse.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void RoundCorner(in Arc arc, Lanes y, Lanes z, Lanes a, Lanes b, ref Section section)
+    {
+        float flat = 1 - roundness;
+        Lanes mY = Max(Abs(y) - a * flat, 1e-6f) * b * b, mZ = Max(Abs(z) - b * flat, 1e-6f) * a * a, scale = 1f / Sqrt(MulAdd(mY, mY, mZ * mZ));
+        mY *= scale;
+        mZ *= scale;
+        Lanes reachY = a * mY, reachZ = b * mZ, ellipse = Sqrt(MulAdd(reachY, reachY, reachZ * reachZ)), bulge = roundness / ellipse;
+        Lanes signedY = Signed(mY, y), signedZ = Signed(mZ, z), depth = (reachY + reachZ) * flat + ellipse * roundness - MulAdd(signedY, y, signedZ * z);
+        Lanes share = ShadowAlong(arc, signedY, signedZ).Inside(depth, out Lanes slope), square = section.Share;
+        section.Share = Min(square, share);
+        section.ByY = IfGreater(square, share, -slope * signedY, section.ByY);
+        section.ByZ = IfGreater(square, share, -slope * signedZ, section.ByZ);
+        section.ByA = IfGreater(square, share, slope * mY * MulAdd(bulge, reachY, flat), section.ByA);
+        section.ByB = IfGreater(square, share, slope * mZ * MulAdd(bulge, reachZ, flat), section.ByB);
+        section.ByRoundness = IfGreater(square, share, slope * (ellipse - reachY - reachZ), Lanes.Zero);
+    }
+
+    /// <summary>The fibre is along (1, fN, fB) in (T, N, B), where f is the taper times the distance from the axis.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void FindFibre(in Arc arc, Lanes y, Lanes z, Coverage coverage, bool withSlopes)
+    {
+        Lanes fN = y * (taperY * nY) + z * (taperZ * nZ), fB = z * (taperZ * nY) - y * (taperY * nZ);
+        Lanes nn = MulAdd(fN, fN, 1f), bb = MulAdd(fB, fB, 1f), nb = fN * fB, unit = 1f / Sqrt(MulAdd(fB, fB, nn));
+        WideVec3[] frame = coverage.FibreFrame;
+        frame[0] = Carry(arc, unit, unit * fN, unit * fB, rasX, rasN, rasB);
+        if (!withSlopes)
+        {
+            return;
+        }
+
+        // The unit fibre's derivatives by fN and fB.
+        Lanes cube = unit * unit * unit;
+        frame[1] = Carry(arc, -cube * fN, cube * bb, -cube * nb, rasX, rasN, rasB);
+        frame[2] = Carry(arc, -cube * fB, -cube * nb, cube * nn, rasX, rasN, rasB);
+
+        Lanes turnRate = k / arc.Stretch, shear = Wide.Of((taperZ - taperY) * nY * nZ);
+        Span<Lanes> first = coverage.FirstSwing.Span, second = coverage.SecondSwing.Span;
+        arc.Differentiate(new(turnRate * nn, Wide.Of(taperY * nY * nY + taperZ * nZ * nZ), shear), new(-fB, -nb, nn), first);
+        arc.Differentiate(new(turnRate * nb, shear, Wide.Of(taperY * nZ * nZ + taperZ * nY * nY)), new(fN, -bb, nb), second);
+        first[Parameter.Taper] = y * nY;
+        second[Parameter.Taper] = y * -nZ;
+        first[Parameter.Taper + 1] = z * nZ;
+        second[Parameter.Taper + 1] = z * nY;
+    }
+
+    /// <summary>The share of a voxel inside the cross-section, and its derivatives.</summary>
+    private struct Section
+    {
+        public Lanes Share, ByY, ByZ, ByA, ByB, ByRoundness;
+    }
+}
