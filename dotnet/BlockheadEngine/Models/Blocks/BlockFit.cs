@@ -1,4 +1,6 @@
+using Blockhead.Formats;
 using Blockhead.Imaging;
+using Blockhead.Models.Blocks.Fascicles;
 
 namespace Blockhead.Models.Blocks;
 
@@ -9,18 +11,25 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
 
     public IReadOnlyList<Block> Blocks => blocks;
 
+    public IReadOnlyList<Fascicle> Fascicles { get; private init; } = [];
+
     public long DegreesOfFreedom => blocks.Sum(block => block.ParameterCount) + (background?.DegreesOfFreedom ?? 0);
 
-    public IReadOnlyList<VoxelMap> Maps => background is null ? [] : [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans)];
+    public IReadOnlyList<VoxelMap> Maps => field ??= [FascicleMap.Of(blocks, region, parallel ?? new()), .. BackgroundMaps];
 
     public IReadOnlyList<FitFile> Files =>
     [
-        new(ModelJson.FileName, stream => ModelJson.Write(stream, new(blocks, background?.Gain))),
+        new(ModelJson.FileName, stream => ModelJson.Write(stream, new(blocks, background?.Gain) { Fascicles = Fascicles })),
         new("blocks.vtp", stream => BlockVtp.Write(stream, blocks)),
         new("blocks.csv", stream => BlockTable.WriteCsv(stream, blocks)),
+        new("fascicles.csv", stream => FascicleTables.WriteSummary(stream, Fascicles, blocks)),
+        new("profiles.csv", stream => FascicleTables.WriteProfiles(stream, Fascicles)),
+        new("centerlines.tck", stream => TckWriter.Write(stream, [.. Fascicles.Select(fascicle => fascicle.Profile.Select(station => station.Position))])),
     ];
 
     public IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string> { ["background"] = background is null ? "empty" : "tissue" };
+
+    private IReadOnlyList<VoxelMap> BackgroundMaps => background is null ? [] : [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans)];
 
     public static BlockFit Load(ISavedFit saved)
     {
@@ -28,13 +37,20 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
         SavedBlocks model = ModelJson.Read(stream, ModelJson.FileName);
         if (model.Gain is not { } gain)
         {
-            return new(model.Blocks, saved.Region, null);
+            return new(model.Blocks, saved.Region, null) { Fascicles = model.Fascicles };
         }
 
         RegionValues means = saved.ReadMap(ShellMeansMap);
         return means.Width == saved.Gradients.Shells.Count
-            ? new(model.Blocks, saved.Region, new(means, saved.Gradients, gain))
+            ? new(model.Blocks, saved.Region, new(means, saved.Gradients, gain)) { Fascicles = model.Fascicles }
             : throw new BadInputException($"The map '{ShellMeansMap}' has {means.Width} volumes, but the fit has {saved.Gradients.Shells.Count} shells.");
+    }
+
+    /// <summary>The same fit, with its blocks linked into fascicles.</summary>
+    public BlockFit Linked(GradientTable gradients)
+    {
+        (IReadOnlyList<Block> owned, IReadOnlyList<Fascicle> fascicles) = Linker.Link(blocks, region, gradients, parallel ?? new());
+        return new(owned, region, background, parallel) { Fascicles = fascicles };
     }
 
     public RegionValues Predict(GradientTable gradients) =>

@@ -51,7 +51,7 @@ internal sealed class BlockModel : IModel
 
         IReadOnlyList<Block> blocks = search.Finish();
         Canvas canvas = search.Canvas;
-        return new BlockFit(blocks, problem.Region, canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null, control.Parallel);
+        return new BlockFit(blocks, problem.Region, canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null, control.Parallel).Linked(problem.Gradients);
     }
 
     public IFit Load(ISavedFit saved) => BlockFit.Load(saved);

@@ -1,5 +1,5 @@
-using System.Globalization;
-using System.Text;
+using Blockhead.Formats;
+using Blockhead.Models.Blocks.Fascicles;
 
 namespace Blockhead.Models.Blocks;
 
@@ -13,13 +13,13 @@ internal static class BlockTable
         new("importance", "", "AICc that the block takes off the more important blocks' fit", block => block.Importance),
         new("fascicle", "", "Number of the fascicle that owns the block", block => block.Fascicle),
         new("volume", "mm3", "Volume", block => block.Volume),
-        new("fa", "", "Fractional anisotropy", block => Known(block.Tissue.Fa, block.Errors.Fa)),
+        new("fa", "", "Fractional anisotropy", block => TissueMeans.Of(block).Fa),
         new("fa_error", "", "Standard error of FA", block => block.Errors.Fa ?? double.NaN),
-        new("md", "mm2/s", "Mean diffusivity", block => Known(block.Tissue.Md, block.Errors.Md)),
+        new("md", "mm2/s", "Mean diffusivity", block => TissueMeans.Of(block).Md),
         new("md_error", "mm2/s", "Standard error of MD", block => block.Errors.Md ?? double.NaN),
-        new("ad", "mm2/s", "Axial diffusivity", block => Known(block.Tissue.Axial, block.Errors.Md + block.Errors.Fa)),
-        new("rd", "mm2/s", "Radial diffusivity", block => Known(block.Tissue.Radial, block.Errors.Md + block.Errors.Fa)),
-        new("s0", "", "Unweighted signal", block => Known(block.Tissue.S0, block.Errors.S0)),
+        new("ad", "mm2/s", "Axial diffusivity", block => TissueMeans.Of(block).Ad),
+        new("rd", "mm2/s", "Radial diffusivity", block => TissueMeans.Of(block).Rd),
+        new("s0", "", "Unweighted signal", block => block.Errors.S0 is null ? double.NaN : block.Tissue.S0),
         new("s0_error", "", "Standard error of S0", block => block.Errors.S0 ?? double.NaN),
         new("length", "mm", "Length of the axis", block => block.Size.X),
         new("width", "mm", "Side along the second axis", block => block.Size.Y),
@@ -36,17 +36,6 @@ internal static class BlockTable
         new("fibre_s", "", "Fibre direction, towards superior", block => block.Fibre.Z),
     ];
 
-    public static void WriteCsv(Stream stream, IReadOnlyList<Block> blocks)
-    {
-        using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n" };
-        writer.WriteLine($"block,{string.Join(',', Columns.Select(column => column.Name))}");
-        for (int index = 0; index < blocks.Count; index++)
-        {
-            writer.WriteLine($"{index + 1},{string.Join(',', Columns.Select(column => Cell(column.Value(blocks[index]))))}");
-        }
-    }
-
-    private static double Known(double value, double? error) => error is null ? double.NaN : value;
-
-    private static string Cell(double value) => double.IsNaN(value) ? "" : value.ToString("G7", CultureInfo.InvariantCulture);
+    public static void WriteCsv(Stream stream, IReadOnlyList<Block> blocks) =>
+        Csv.Write(stream, Columns.Select(column => column.Name).Prepend("block"), blocks.Select((block, index) => Columns.Select(column => column.Value(block)).Prepend(index + 1)));
 }

@@ -29,6 +29,7 @@ internal static class BlockVtp
             </Polys>
             <CellData Scalars="fa">
             {Array("block", "Int32", 1, [.. mesh.BlockOfTriangle.Select(index => index + 1)])}
+            {Array("fascicle", "Int32", 1, [.. mesh.BlockOfTriangle.Select(index => blocks[index].Fascicle)])}
             {PerBlock("fa", block => block.Tissue.Fa)}
             {PerBlock("md", block => block.Tissue.Md)}
             {PerBlock("volume", block => block.Volume)}

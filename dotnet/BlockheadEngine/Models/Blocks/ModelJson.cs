@@ -1,11 +1,15 @@
-using System.Globalization;
 using System.Text.Json;
 using Blockhead.Imaging;
+using Blockhead.Models.Blocks.Fascicles;
+using static Blockhead.Models.Blocks.JsonFields;
 
 namespace Blockhead.Models.Blocks;
 
 /// <summary>What <c>model.json</c> holds. The gain is there exactly when the background is tissue.</summary>
-internal sealed record SavedBlocks(IReadOnlyList<Block> Blocks, Gain? Gain);
+internal sealed record SavedBlocks(IReadOnlyList<Block> Blocks, Gain? Gain)
+{
+    public IReadOnlyList<Fascicle> Fascicles { get; init; } = [];
+}
 
 /// <summary>Reads and writes <c>model.json</c>. Numbers keep full precision, and equal fits give equal bytes.</summary>
 internal static class ModelJson
@@ -39,13 +43,19 @@ internal static class ModelJson
 
         json.WriteEndArray();
         json.WriteStartArray("fascicles");
+        foreach (Fascicle fascicle in saved.Fascicles)
+        {
+            FascicleJson.Write(json, fascicle);
+        }
+
         json.WriteEndArray();
         json.WriteEndObject();
     }
 
-    public static IReadOnlyList<Block> ReadBlocks(Stream stream, string name) => Read(stream, name).Blocks;
+    /// <summary>Ignores the fascicles, which no longer hold once someone has edited the blocks.</summary>
+    public static IReadOnlyList<Block> ReadBlocks(Stream stream, string name) => Read(stream, name, withFascicles: false).Blocks;
 
-    public static SavedBlocks Read(Stream stream, string name)
+    public static SavedBlocks Read(Stream stream, string name, bool withFascicles = true)
     {
         try
         {
@@ -61,9 +71,11 @@ internal static class ModelJson
                 throw new BadInputException($"it has format version {version}, and this Blockhead reads up to version {Version}. Install a newer Blockhead.");
             }
 
-            return new(
-                BlockCheck.Checked([.. Field(root, "blocks").EnumerateArray().Select(ReadBlock)]),
-                root.TryGetProperty("gain", out JsonElement gain) ? new Gain(Vector(Field(gain, "origin")), Vector(Field(gain, "slope"))) : null);
+            IReadOnlyList<Block> blocks = BlockCheck.Checked([.. Field(root, "blocks").EnumerateArray().Select(ReadBlock)]);
+            return new(blocks, root.TryGetProperty("gain", out JsonElement gain) ? new Gain(Vector(Field(gain, "origin")), Vector(Field(gain, "slope"))) : null)
+            {
+                Fascicles = withFascicles && root.TryGetProperty("fascicles", out JsonElement fascicles) ? FascicleJson.ReadAll(fascicles, blocks) : [],
+            };
         }
         catch (BadInputException error)
         {
@@ -114,7 +126,7 @@ internal static class ModelJson
         (string Name, double? Error)[] values = [("s0", errors.S0), ("md", errors.Md), ("fa", errors.Fa)];
         foreach ((string name, double? error) in values)
         {
-            WriteInline(json, name + "Error", error?.ToString("R", CultureInfo.InvariantCulture) ?? "null");
+            WriteInline(json, name + "Error", Inline(error ?? double.NaN));
         }
 
         WriteInline(json, "undetermined", $"[{string.Join(", ", values.Where(value => value.Error is null).Select(value => $"\"{value.Name}\""))}]");
@@ -135,23 +147,4 @@ internal static class ModelJson
             Fascicle = block.TryGetProperty("fascicle", out JsonElement fascicle) ? fascicle.GetInt32() : 0,
         };
     }
-
-    private static string Inline(Vec3 vector) => FormattableString.Invariant($"[{vector.X:R}, {vector.Y:R}, {vector.Z:R}]");
-
-    private static void WriteInline(Utf8JsonWriter json, string name, string value)
-    {
-        json.WritePropertyName(name);
-        json.WriteRawValue(value);
-    }
-
-    private static JsonElement Field(JsonElement parent, string name) =>
-        parent.TryGetProperty(name, out JsonElement field) ? field : throw new BadInputException($"the field '{name}' is missing.");
-
-    private static double Number(JsonElement element) =>
-        element.GetDouble() is var number && double.IsFinite(number) ? number : throw new BadInputException($"the number {element} is out of range.");
-
-    private static Vec3 Vector(JsonElement element) => List(element, 3, Number) is [var x, var y, var z] ? new(x, y, z) : default;
-
-    private static T[] List<T>(JsonElement element, int length, Func<JsonElement, T> read) =>
-        element.GetArrayLength() == length ? [.. element.EnumerateArray().Select(read)] : throw new BadInputException($"a list has {element.GetArrayLength()} entries where {length} belong.");
 }

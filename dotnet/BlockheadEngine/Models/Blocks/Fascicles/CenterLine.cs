@@ -1,0 +1,96 @@
+using Blockhead.Imaging;
+
+namespace Blockhead.Models.Blocks.Fascicles;
+
+/// <summary>A line through two or more evenly spaced points.</summary>
+internal sealed class CenterLine
+{
+    // The standard deviation, in points, of the window that smooths a shift.
+    private const double Smoothing = 2.5;
+
+    private readonly Vec3[] points, tangents;
+
+    /// <summary>Resamples a path of some length at about <paramref name="spacing"/> mm.</summary>
+    public CenterLine(IReadOnlyList<Vec3> path, double spacing)
+    {
+        double[] along = new double[path.Count];
+        for (int index = 1; index < path.Count; index++)
+        {
+            along[index] = along[index - 1] + (path[index] - path[index - 1]).Length;
+        }
+
+        points = new Vec3[Math.Max(1, (int)Math.Round(along[^1] / spacing)) + 1];
+        Spacing = along[^1] / (points.Length - 1);
+        for (int point = 0, end = 1; point < points.Length; point++)
+        {
+            while (end < path.Count - 1 && along[end] < point * Spacing)
+            {
+                end++;
+            }
+
+            points[point] = path[end - 1] + (point * Spacing - along[end - 1]) * (path[end] - path[end - 1]).Unit();
+        }
+
+        tangents = [.. points.Select((_, point) => (points[Math.Min(point + 1, points.Length - 1)] - points[Math.Max(point - 1, 0)]).Unit())];
+    }
+
+    public IReadOnlyList<Vec3> Points => points;
+
+    public IReadOnlyList<Vec3> Tangents => tangents;
+
+    public double Spacing { get; }
+
+    public static CenterLine AxisOf(Block block, double spacing) =>
+        new([.. Enumerable.Range(-16, 33).Select(step => block.PointAt(new(step * block.Size.X / 32, 0, 0)))], Math.Max(spacing, block.Size.X / 1000));
+
+    public int Nearest(Vec3 position)
+    {
+        (int nearest, double least) = (0, double.PositiveInfinity);
+        for (int point = 0; point < points.Length; point++)
+        {
+            Vec3 gap = position - points[point];
+            if (gap.Dot(gap) < least)
+            {
+                (nearest, least) = (point, gap.Dot(gap));
+            }
+        }
+
+        return nearest;
+    }
+
+    /// <summary>Moved sideways to the middle of some weighted positions. A stretch with none beside it stays.</summary>
+    public CenterLine Centered(IEnumerable<(Vec3 Position, double Weight)> masses, double spacing)
+    {
+        var moments = new Vec3[points.Length];
+        double[] weights = new double[points.Length];
+        foreach ((Vec3 position, double weight) in masses)
+        {
+            int point = Nearest(position);
+            Vec3 gap = position - points[point];
+            moments[point] += weight * (gap - gap.Dot(tangents[point]) * tangents[point]);
+            weights[point] += weight;
+        }
+
+        double inertia = 0.02 * weights.Average() + double.Epsilon;
+        Vec3 Shifted(Vec3 position, int point)
+        {
+            (Vec3 moment, double weight) = (Vec3.Zero, inertia);
+            for (int other = Math.Max(0, point - (int)(3 * Smoothing)); other < Math.Min(points.Length, point + 1 + (int)(3 * Smoothing)); other++)
+            {
+                double window = Math.Exp(-0.5 * Math.Pow((other - point) / Smoothing, 2));
+                (moment, weight) = (moment + window * moments[other], weight + window * weights[other]);
+            }
+
+            return position + moment / weight;
+        }
+
+        return new([.. points.Select(Shifted)], spacing);
+    }
+
+    /// <summary>Running towards the right, the front or the top, whichever its ends differ in most, so that profiles of two fits line up.</summary>
+    public CenterLine Oriented()
+    {
+        Vec3 span = points[^1] - points[0];
+        return span[Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(span[axis]))] < 0 ? new([.. Enumerable.Reverse(points)], Spacing) : this;
+    }
+}
