@@ -1,6 +1,7 @@
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks.Fascicles;
+using Blockhead.Models.Blocks.Measuring;
 
 namespace Blockhead.Models.Blocks;
 
@@ -29,7 +30,8 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
 
     public IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string> { ["background"] = background is null ? "empty" : "tissue" };
 
-    private IReadOnlyList<VoxelMap> BackgroundMaps => background is null ? [] : [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans)];
+    private IReadOnlyList<VoxelMap> BackgroundMaps => background is null ? [] :
+        [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans), .. Compartments.Maps(blocks, background, parallel)];
 
     public static BlockFit Load(ISavedFit saved)
     {

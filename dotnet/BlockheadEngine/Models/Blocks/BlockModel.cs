@@ -1,3 +1,4 @@
+using Blockhead.Models.Blocks.Measuring;
 using Blockhead.Models.Blocks.Rendering;
 using Blockhead.Models.Blocks.Search;
 
@@ -50,6 +51,7 @@ internal sealed class BlockModel : IModel
         }
 
         IReadOnlyList<Block> blocks = search.Finish();
+        blocks = TissueMeter.Measure(blocks, problem, search.Canvas, control);
         Canvas canvas = search.Canvas;
         return new BlockFit(blocks, problem.Region, canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null, control.Parallel).Linked(problem.Gradients);
     }
