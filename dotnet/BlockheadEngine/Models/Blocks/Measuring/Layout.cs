@@ -71,7 +71,7 @@ internal sealed class Layout
             Lanes overlap = Overlap(solid, brick);
             if (Wide.AnyPositive(overlap))
             {
-                WideVec3 fibre = new(block.Fibre);
+                WideVec3 fibre = solid.FibreRas(coverage);
                 Lanes swell = (Overlap(outer, brick) - Overlap(inner, brick)) * (float)(Bricks.VoxelSide / shaved);
                 patches.Add(new(index, brick, overlap, Wide.IfGreater(overlap, Lanes.Zero, swell, Lanes.Zero), fibre));
             }
