@@ -26,6 +26,7 @@ internal static class BlockCheck
             { Size: not { X: > 0, Y: > 0, Z: > 0, Length: < LargestMm } } => $"its size {block.Size} is not three positive lengths in mm",
             _ when !(error.Row0.Length + error.Row1.Length + error.Row2.Length < 1e-2) => "its axes are not three unit vectors at right angles",
             { Form.Roundness: not (>= 0 and <= 1) } => $"its roundness must be from 0 to 1, not {block.Form.Roundness}",
+            { Form.Softness: not (>= 0 and < LargestMm) } => $"its softness must be a width in mm, not {block.Form.Softness}",
             _ when !(Math.Max(Math.Abs(block.Form.TaperY), Math.Abs(block.Form.TaperZ)) * block.Size.X < 10) => "its taper is too steep for its length",
             _ when !(block.Form.Curvature * block.Size.X <= 1.001 * Form.WidestArc) => "its axis bends by more than 270 degrees",
             _ when !(block.SectionReach(block.Form.BendY, block.Form.BendZ) <= 1) => "it bends so tightly that it passes through itself",

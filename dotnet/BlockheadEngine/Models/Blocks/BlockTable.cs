@@ -26,6 +26,7 @@ internal static class BlockTable
         new("height", "mm", "Side along the third axis", block => block.Size.Z),
         new("bend", "degrees", "Turn of the axis from end to end", block => double.RadiansToDegrees(block.Form.Curvature * block.Size.X)),
         new("roundness", "", "Of the section: 0 is a rectangle and 1 an ellipse", block => block.Form.Roundness),
+        new("softness", "mm", "Width over which the block fades out", block => block.Form.Softness),
         new("width_ratio", "", "Width at the far end over width at the near end", block => Math.Exp(block.Form.TaperY * block.Size.X)),
         new("height_ratio", "", "Height at the far end over height at the near end", block => Math.Exp(block.Form.TaperZ * block.Size.X)),
         new("center_r", "mm", "Centre, towards the right", block => block.Center.X),

@@ -115,6 +115,11 @@ internal static class ModelJson
             json.WriteNumber("roundness", form.Roundness);
         }
 
+        if (form.IsSoft)
+        {
+            json.WriteNumber("softness", form.Softness);
+        }
+
         if (form.IsTapered)
         {
             WriteInline(json, "taper", FormattableString.Invariant($"[{form.TaperY:R}, {form.TaperZ:R}]"));
@@ -141,7 +146,7 @@ internal static class ModelJson
         var tissue = new Tissue(Number(Field(block, "s0")), Number(Field(block, "md")), Number(Field(block, "fa")));
         return new(Vector(Field(block, "center")), new(axes[0], axes[1], axes[2]), Vector(Field(block, "size")), tissue)
         {
-            Form = new(bend[0], bend[1], Optional("roundness") ?? 0, taper[0], taper[1]),
+            Form = new(bend[0], bend[1], Optional("roundness") ?? 0, taper[0], taper[1], Optional("softness") ?? 0),
             Errors = new(Optional("s0Error"), Optional("mdError"), Optional("faError")),
             Importance = Optional("importance") ?? 0,
             Fascicle = block.TryGetProperty("fascicle", out JsonElement fascicle) ? fascicle.GetInt32() : 0,

@@ -96,7 +96,7 @@ internal static class Reshape
         }
 
         Block middle = a.Size.X > b.Size.X ? a.Slid(sideA * (length - a.Size.X) / 2) : b.Slid(sideB * (length - b.Size.X) / 2), longer = a.Size.X > b.Size.X ? a : b;
-        var joined = new Block(middle.Center, Mat3.Frame(chord, middle.Axes.Row1), longer.Size with { X = length }, MeanTissue(a, b)) { Form = new(Roundness: longer.Form.Roundness) };
+        var joined = new Block(middle.Center, Mat3.Frame(chord, middle.Axes.Row1), longer.Size with { X = length }, MeanTissue(a, b)) { Form = longer.Form with { TaperY = 0, TaperZ = 0 } };
         return Bent(joined, turn.Cross(joined.Fibre) / length);
     }
 

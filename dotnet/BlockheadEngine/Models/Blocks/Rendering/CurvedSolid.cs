@@ -7,12 +7,12 @@ using static Blockhead.Compute.Wide;
 namespace Blockhead.Models.Blocks.Rendering;
 
 /// <summary>
-/// A bent, rounded or tapered block. Within one voxel its ends and sides are taken to be flat:
+/// A bent, rounded, tapered or soft block. Within one voxel its ends and sides are taken to be flat:
 /// the overlap is a product of slabs in the frame that the axis has there, cut back by a tangent plane at a rounded corner.
 /// </summary>
 internal sealed class CurvedSolid : Solid
 {
-    private readonly float k, nY, nZ, halfLength, halfY, halfZ, taperY, taperZ, roundness, voxelReach;
+    private readonly float k, nY, nZ, halfLength, halfY, halfZ, taperY, taperZ, roundness, softness, voxelReach;
 
     // The frame (x, n, b) of Arc: in RAS, and as the lengths of a voxel's edges along it.
     private readonly Vector3 rasX, rasN, rasB, edgesX, edgesN, edgesB;
@@ -24,10 +24,10 @@ internal sealed class CurvedSolid : Solid
         Vec3 n = form.IsBent ? new Vec3(0, form.BendY, form.BendZ).Unit() : new(0, 1, 0), b = new(0, -n.Z, n.Y);
         (k, nY, nZ) = ((float)Math.Max(form.Curvature, 1e-9), (float)n.Y, (float)n.Z);
         (halfLength, halfY, halfZ) = ((float)Half.X, (float)Half.Y, (float)Half.Z);
-        (taperY, taperZ, roundness) = ((float)form.TaperY, (float)form.TaperZ, (float)form.Roundness);
+        (taperY, taperZ, roundness, softness) = ((float)form.TaperY, (float)form.TaperZ, (float)form.Roundness, (float)form.Softness);
         (rasX, rasN, rasB) = (block.Fibre.ToSingle(), block.Axes.Combine(n).ToSingle(), block.Axes.Combine(b).ToSingle());
         (edgesX, edgesN, edgesB) = (VoxelEdges.Row0.ToSingle(), VoxelEdges.Combine(n).ToSingle(), VoxelEdges.Combine(b).ToSingle());
-        voxelReach = MathF.Sqrt(edgesX.LengthSquared() + edgesN.LengthSquared() + edgesB.LengthSquared()) / 2;
+        voxelReach = (MathF.Sqrt(edgesX.LengthSquared() + edgesN.LengthSquared() + edgesB.LengthSquared()) + softness) / 2;
     }
 
     [SkipLocalsInit]
@@ -42,7 +42,8 @@ internal sealed class CurvedSolid : Solid
             return false;
         }
 
-        Lanes along = new Shadow(Mix(arc.Cos, edgesX, arc.Sin, edgesN)).Slab(arc.S * arc.Stretch, arc.Stretch * halfLength, out Lanes byAlong, out Lanes byLength);
+        Lanes along = new Shadow(Mix(arc.Cos, edgesX, arc.Sin, edgesN), softness)
+            .Slab(arc.S * arc.Stretch, arc.Stretch * halfLength, out Lanes byAlong, out Lanes byLength, out Lanes endsByBlur);
         CoverSection(arc, y, z, a, b, out Section section);
         coverage.Overlap = along * section.Share;
         if (!AnyPositive(coverage.Overlap))
@@ -62,6 +63,7 @@ internal sealed class CurvedSolid : Solid
             slopes[Parameter.Size + 2] = byLogB * (0.5f / halfZ);
             slopes[Parameter.Taper] = byLogA * s;
             slopes[Parameter.Taper + 1] = byLogB * s;
+            slopes[Parameter.Softness] = MulAdd(endsByBlur, section.Share, along * section.ByBlur) * softness;
             slopes[Parameter.Roundness] = along * section.ByRoundness;
         }
 
@@ -86,19 +88,20 @@ internal sealed class CurvedSolid : Solid
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Shadow ShadowAlong(in Arc arc, Lanes y, Lanes z) => new(Carry(arc, Lanes.Zero, y * nY + z * nZ, z * nY - y * nZ, edgesX, edgesN, edgesB));
+    private Shadow ShadowAlong(in Arc arc, Lanes y, Lanes z) => new(Carry(arc, Lanes.Zero, y * nY + z * nZ, z * nY - y * nZ, edgesX, edgesN, edgesB), softness);
 
     /// <param name="a">With <paramref name="b"/>, the section's half sides.</param>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CoverSection(in Arc arc, Lanes y, Lanes z, Lanes a, Lanes b, out Section section)
     {
-        Lanes inY = ShadowAlong(arc, Lanes.One, Lanes.Zero).Slab(y, a, out Lanes yByPosition, out Lanes yByWidth);
-        Lanes inZ = ShadowAlong(arc, Lanes.Zero, Lanes.One).Slab(z, b, out Lanes zByPosition, out Lanes zByWidth);
+        Lanes inY = ShadowAlong(arc, Lanes.One, Lanes.Zero).Slab(y, a, out Lanes yByPosition, out Lanes yByWidth, out Lanes yByBlur);
+        Lanes inZ = ShadowAlong(arc, Lanes.Zero, Lanes.One).Slab(z, b, out Lanes zByPosition, out Lanes zByWidth, out Lanes zByBlur);
         section.Share = inY * inZ;
         section.ByY = yByPosition * inZ;
         section.ByZ = zByPosition * inY;
         section.ByA = yByWidth * inZ * 2f;
         section.ByB = zByWidth * inY * 2f;
+        section.ByBlur = MulAdd(yByBlur, inZ, zByBlur * inY);
         section.ByRoundness = Lanes.Zero;
         if (roundness > 0)
         {
@@ -116,12 +119,13 @@ internal sealed class CurvedSolid : Solid
         mZ *= scale;
         Lanes reachY = a * mY, reachZ = b * mZ, ellipse = Sqrt(MulAdd(reachY, reachY, reachZ * reachZ)), bulge = roundness / ellipse;
         Lanes signedY = Signed(mY, y), signedZ = Signed(mZ, z), depth = (reachY + reachZ) * flat + ellipse * roundness - MulAdd(signedY, y, signedZ * z);
-        Lanes share = ShadowAlong(arc, signedY, signedZ).Inside(depth, out Lanes slope), square = section.Share;
+        Lanes share = ShadowAlong(arc, signedY, signedZ).Inside(depth, out Lanes slope, out Lanes byBlur), square = section.Share;
         section.Share = Min(square, share);
         section.ByY = IfGreater(square, share, -slope * signedY, section.ByY);
         section.ByZ = IfGreater(square, share, -slope * signedZ, section.ByZ);
         section.ByA = IfGreater(square, share, slope * mY * MulAdd(bulge, reachY, flat), section.ByA);
         section.ByB = IfGreater(square, share, slope * mZ * MulAdd(bulge, reachZ, flat), section.ByB);
+        section.ByBlur = IfGreater(square, share, byBlur, section.ByBlur);
         section.ByRoundness = IfGreater(square, share, slope * (ellipse - reachY - reachZ), Lanes.Zero);
     }
 
@@ -156,6 +160,6 @@ internal sealed class CurvedSolid : Solid
     /// <summary>The share of a voxel inside the cross-section, and its derivatives.</summary>
     private struct Section
     {
-        public Lanes Share, ByY, ByZ, ByA, ByB, ByRoundness;
+        public Lanes Share, ByY, ByZ, ByA, ByB, ByBlur, ByRoundness;
     }
 }

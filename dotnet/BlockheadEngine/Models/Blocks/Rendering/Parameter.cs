@@ -20,7 +20,10 @@ internal static class Parameter
     /// <summary>Two of them.</summary>
     public const int Taper = Bend + 2;
 
-    public const int Roundness = Taper + 2;
+    /// <summary>In mm.</summary>
+    public const int Softness = Taper + 2;
+
+    public const int Roundness = Softness + 1;
 
     public const int GeometryCount = Roundness + 1;
 

@@ -10,34 +10,39 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// </summary>
 internal readonly struct Shadow
 {
-    private readonly Lanes reach, ramp, steepness;
+    private readonly Lanes reach, ramp, steepness, longest, others;
 
     /// <param name="edges">The lengths of the voxel's three edges along the direction, mm.</param>
+    /// <param name="softness">The width of a further blur, mm.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Shadow(in WideVec3 edges)
+    public Shadow(in WideVec3 edges, float softness = 0)
     {
-        Lanes longest = Max(Abs(edges.X), Max(Abs(edges.Y), Abs(edges.Z))), square = longest * longest;
-        Lanes others = Sqrt(Max(edges.Dot(edges) - square, square * 0.0025f));
+        longest = Max(Abs(edges.X), Max(Abs(edges.Y), Abs(edges.Z)));
+        Lanes square = longest * longest;
+        others = Sqrt(Max(edges.Dot(edges) - square, square * 0.0025f) + softness * softness);
         reach = (longest + others) * 0.5f;
         ramp = Min(longest, others);
         steepness = 1f / (longest * others);
     }
 
-    /// <summary>The share of a voxel inside a plane that lies <paramref name="depth"/> beyond its centre, and its derivative.</summary>
+    /// <summary>The share of a voxel inside a plane that lies <paramref name="depth"/> beyond its centre, and its derivatives by that and by softness²/2.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes Inside(Lanes depth, out Lanes slope)
+    public Lanes Inside(Lanes depth, out Lanes slope, out Lanes byBlur)
     {
         Lanes beyond = Max(reach - Abs(depth), 0), rise = Min(beyond, ramp);
         slope = rise * steepness;
-        Lanes tail = slope * (beyond - rise * 0.5f);
+        Lanes tail = slope * (beyond - rise * 0.5f), perOthers = steepness * longest;
+        Lanes widening = (rise * 0.5f + IfGreater(longest, others, beyond - rise, Lanes.Zero)) * steepness - tail * perOthers;
+        byBlur = Signed(widening * perOthers, -depth);
         return IfGreater(depth, Lanes.Zero, 1f - tail, tail);
     }
 
-    /// <summary>The share of a voxel at <paramref name="position"/> between planes at ±half, with its derivatives by position and by full width.</summary>
+    /// <summary>The share of a voxel at <paramref name="position"/> between planes at ±half, with its derivatives by position, by full width and by blur.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes Slab(Lanes position, Lanes half, out Lanes byPosition, out Lanes byWidth)
+    public Lanes Slab(Lanes position, Lanes half, out Lanes byPosition, out Lanes byWidth, out Lanes byBlur)
     {
-        Lanes share = Inside(half - position, out Lanes upper) + Inside(half + position, out Lanes lower) - 1f;
+        Lanes share = Inside(half - position, out Lanes upper, out Lanes upperBlur) + Inside(half + position, out Lanes lower, out Lanes lowerBlur) - 1f;
+        byBlur = upperBlur + lowerBlur;
         byPosition = lower - upper;
         byWidth = (lower + upper) * 0.5f;
         return share;

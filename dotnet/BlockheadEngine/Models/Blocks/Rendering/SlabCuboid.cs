@@ -13,9 +13,9 @@ internal sealed class SlabCuboid : Solid
     public override bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes)
     {
         WideVec3 q = ToBlockFrame(positions), half = new(Half);
-        Lanes x = alongX.Slab(q.X, half.X, out Lanes xByPosition, out Lanes xByWidth);
-        Lanes y = alongY.Slab(q.Y, half.Y, out Lanes yByPosition, out Lanes yByWidth);
-        Lanes z = alongZ.Slab(q.Z, half.Z, out Lanes zByPosition, out Lanes zByWidth);
+        Lanes x = alongX.Slab(q.X, half.X, out Lanes xByPosition, out Lanes xByWidth, out _);
+        Lanes y = alongY.Slab(q.Y, half.Y, out Lanes yByPosition, out Lanes yByWidth, out _);
+        Lanes z = alongZ.Slab(q.Z, half.Z, out Lanes zByPosition, out Lanes zByWidth, out _);
         Lanes yz = y * z, zx = z * x, xy = x * y;
         coverage.Overlap = x * yz;
         if (!Wide.AnyPositive(coverage.Overlap))

@@ -16,7 +16,7 @@ internal abstract class Solid
         Vec3 center = block.Center - bricks.OriginRas;
         Mat3 axes = block.Axes;
         Half = 0.5 * block.Size;
-        (Vec3 hullCenter, Mat3 hullAxes, Vec3 hullHalf) = block.Hull();
+        (Vec3 hullCenter, Mat3 hullAxes, Vec3 hullHalf) = (block.Form.IsSoft ? block with { Size = block.Size + block.Form.Softness * new Vec3(1, 1, 1) } : block).Hull();
         Bounds = new(hullCenter - bricks.OriginRas, hullAxes, hullHalf);
         FibreVaries = block.Form.IsBent || block.Form.IsTapered;
         VoxelEdges = axes * bricks.Region.Grid.VoxelToRas;

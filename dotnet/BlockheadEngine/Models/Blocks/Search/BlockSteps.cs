@@ -8,6 +8,9 @@ internal sealed class BlockSteps
 {
     // Free water diffuses at 3 µm²/ms at body temperature; pulsation makes it look faster.
     private const double FastestDiffusion = 4;
+    private const double SoftCap = 1;
+    private const double SoftPerSide = 1;
+    private const double SoftMax = 5;
     private const double LeastRoundness = 0.05;
 
     // The log of the ratio of a side at one end to that at the other.
@@ -26,6 +29,7 @@ internal sealed class BlockSteps
         longest.AsSpan(Parameter.Turn, 3).Fill(0.4);
         longest.AsSpan(Parameter.Size, 3).Fill(3 * voxelSide);
         longest.AsSpan(Parameter.Bend, 4).Fill(0.2 / voxelSide);
+        longest[Parameter.Softness] = 1.5 * voxelSide;
         longest[Parameter.Roundness] = 0.5;
         longest.AsSpan(Parameter.LogS0, 3).Fill(1);
         Ridge = [.. longest.Select(limit => 2 / (limit * limit))];
@@ -37,6 +41,11 @@ internal sealed class BlockSteps
     /// <summary>The narrowest section, in mm, whose rounding the voxels can show.</summary>
     public double SmallestRoundSide => 1.5 * voxelSide;
 
+    /// <summary>In mm; a first guess for a block that is to be soft.</summary>
+    public double UsualSoftness => 1.5 * voxelSide;
+
+    private double LeastSoftness => 0.2 * voxelSide;
+
     /// <summary>Whether a parameter is one that the block lacks, or is at a bound that <paramref name="descent"/> presses it against.</summary>
     public bool IsPinned(Block block, int parameter, double descent) => parameter switch
     {
@@ -44,6 +53,7 @@ internal sealed class BlockSteps
         Parameter.Bend or Parameter.Bend + 1 => !block.Form.IsBent,
         Parameter.Taper or Parameter.Taper + 1 => !block.Form.IsTapered,
         Parameter.Roundness => !block.Form.IsRound || (descent < 0 ? block.Form.Roundness <= LeastRoundness : block.Form.Roundness >= 1),
+        Parameter.Softness => !block.Form.IsSoft || (descent < 0 ? block.Form.Softness <= LeastSoftness : block.Form.Softness >= MostSoftness(block.Form, block.Size)),
         Parameter.Radial => AtBound(block.Tissue.Radial, descent),
         Parameter.Excess => AtBound(block.Tissue.Excess, descent),
         _ => false,
@@ -80,7 +90,8 @@ internal sealed class BlockSteps
                 form.BendZ + step[Parameter.Bend + 1],
                 form.IsRound ? Math.Clamp(form.Roundness + step[Parameter.Roundness], LeastRoundness, 1) : 0,
                 form.TaperY + step[Parameter.Taper],
-                form.TaperZ + step[Parameter.Taper + 1]),
+                form.TaperZ + step[Parameter.Taper + 1],
+                form.IsSoft ? Math.Max(form.Softness + step[Parameter.Softness], LeastSoftness) : 0),
             Tissue = Tissue.FromDiffusivities(block.Tissue.S0 * Math.Exp(step[Parameter.LogS0]), radial + excess, radial),
         });
     }
@@ -94,6 +105,8 @@ internal sealed class BlockSteps
         {
             return size == block.Size ? block : block with { Size = size };
         }
+
+        form = form with { Softness = Math.Min(form.Softness, MostSoftness(form, size)) };
 
         // Fibres at the surface lean out by 45 degrees at most.
         double Taper(double rate, double side) => Math.CopySign(Math.Min(Math.Abs(rate), Math.Min(MostTaper / size.X, 2 / side)), rate);
@@ -110,6 +123,9 @@ internal sealed class BlockSteps
 
     private static bool AtBound(double diffusivity, double descent) =>
         (descent < 0 ? diffusivity * Scheme.DiffusivityScale : FastestDiffusion - diffusivity * Scheme.DiffusivityScale) < 1e-9;
+
+    /// <summary>A block that fades over much more than its own thickness is not where it is drawn, and a round one loses its outline.</summary>
+    private double MostSoftness(Form form, Vec3 size) => Math.Min(SoftCap * voxelSide + SoftPerSide * Math.Min(size.X, Math.Min(size.Y, size.Z)), form.IsRound ? Math.Min(size.Y, size.Z) : SoftMax * voxelSide);
 
     /// <summary>Below half a voxel, thickness and brightness cannot be told apart.</summary>
     private Vec3 SmallestSize(Form form) => form.IsRound ? new(voxelSide / 2, SmallestRoundSide, SmallestRoundSide) : voxelSide / 2 * new Vec3(1, 1, 1);

@@ -64,7 +64,7 @@ internal sealed class Draft
         }
     }
 
-    /// <summary>Lets a cuboid that was just refined bend and taper, if that pays.</summary>
+    /// <summary>Lets a cuboid that was just refined bend, taper and soften, if that pays.</summary>
     public Block Elaborate(Block block)
     {
         if (Prices.PerForm is null || Assembly.IsSmall || Refiner.Worth < ElaborateAbove * Prices.PerForm)
@@ -73,7 +73,7 @@ internal sealed class Draft
         }
 
         double profit = Refiner.Worth - Prices.Of(block);
-        Block curved = Refine(block with { Form = new(Form.Hint, 0, 0, Form.Hint, Form.Hint) }, Freedom.All, 6);
+        Block curved = Refine(block with { Form = new(Form.Hint, 0, 0, Form.Hint, Form.Hint, Refiner.Steps.UsualSoftness) }, Freedom.All, 6);
         return Refiner.Worth - Prices.Of(curved) > profit ? curved : Refine(block, Freedom.All, 0);
     }
 

@@ -13,8 +13,8 @@ internal enum Freedom
 
     Tissue = 7 << Parameter.LogS0,
 
-    /// <summary>Whichever of bend, taper and roundness the block has.</summary>
-    Form = 31 << Parameter.Bend,
+    /// <summary>Whichever of bend, taper, softness and roundness the block has.</summary>
+    Form = 63 << Parameter.Bend,
 
     All = Extent | Direction | Tissue | Form,
 }

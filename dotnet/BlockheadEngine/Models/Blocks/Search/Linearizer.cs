@@ -34,7 +34,7 @@ internal sealed class Linearizer(Sketch sketch)
         signal.Set(block.Tissue, new(block.Fibre));
         moments.Measure(signal);
         sketch.Effort += (solid.FibreVaries ? 2 : 1) * near.Count + 4;
-        geometry = block.Form.IsRound ? G : block.Form.IsTapered ? Parameter.Taper + 2 : block.Form.IsBent ? Parameter.Bend + 2 : Parameter.CuboidGeometryCount;
+        geometry = block.Form.IsRound ? G : block.Form.IsCuboid ? Parameter.CuboidGeometryCount : Parameter.Roundness;
         equations.Clear();
         curvature.Row(0, geometry * (geometry + 1) / 2).Clear();
         descent.Span.Clear();
@@ -151,7 +151,7 @@ internal sealed class Linearizer(Sketch sketch)
         Span<Lanes> first = coverage.FirstSwing.Span, second = coverage.SecondSwing.Span, descents = descent.Span, curvatures = curvature.Span;
         Lanes firstPull = descentByPull * pull.Dot(coverage.FibreFrame[1]), secondPull = descentByPull * pull.Dot(coverage.FibreFrame[2]);
         ReadOnlySpan<int> steering = Parameter.Steering;
-        for (int index = 0; index < steering.Length && steering[index] < geometry; index++)
+        for (int index = 0; index < steering.Length; index++)
         {
             int a = steering[index], row = a * (a + 1) / 2;
             descents[a] += MulAdd(first[a], firstPull, second[a] * secondPull);

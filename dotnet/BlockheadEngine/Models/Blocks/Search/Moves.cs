@@ -16,6 +16,7 @@ internal enum Move
     Bend,
     Round,
     Taper,
+    Soften,
     Join,
 }
 
@@ -70,6 +71,9 @@ internal static class Moves
                 break;
             case Move.Taper:
                 Reform(member, block with { Form = block.Form with { TaperY = block.Form.IsTapered ? 0 : Form.Hint, TaperZ = 0 } }, draft);
+                break;
+            case Move.Soften:
+                Reform(member, block with { Form = block.Form with { Softness = block.Form.IsSoft ? 0 : draft.Refiner.Steps.UsualSoftness } }, draft);
                 break;
             case Move.Join:
                 Merge(member, attempt, draft, other => Reshape.Join(block, other));
