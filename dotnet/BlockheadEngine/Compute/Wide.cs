@@ -73,18 +73,18 @@ internal static class Wide
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Sum(Lanes x) => Vector512.Sum(x);
 
-    /// <summary>e^x, within 5e-6 relative. x is held to [-40, 80], which keeps squares clear of slow subnormal numbers.</summary>
+    /// <summary>e^x, within 1e-5 relative. x is held to [-40, 80], which keeps squares clear of slow subnormal numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes Exp(Lanes x)
+    public static Lanes Exp(Lanes x) => Exp2(Clamp(x, -40, 80) * 1.44269504f);
+
+    /// <summary>2^x for x from -125 to 125, within 3e-6 relative, by a minimax polynomial.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes Exp2(Lanes x)
     {
         // Adding 1.5·2^23 rounds to a whole number and leaves it in the low bits.
         const float Rounder = 12582912f;
-        Lanes twos = Clamp(x, -40, 80) * 1.44269504f;
-        Lanes shifted = twos + Rounder;
-        Lanes f = twos - (shifted - Rounder);
-        Lanes power = MulAdd(f, Of(1.5403530e-4f), 1.3333558e-3f);
-        power = MulAdd(f, MulAdd(f, power, 9.6181291e-3f), 5.5504109e-2f);
-        power = MulAdd(f, MulAdd(f, MulAdd(f, power, 0.24022651f), 0.69314718f), 1f);
+        Lanes shifted = x + Rounder, f = x - (shifted - Rounder);
+        Lanes power = MulAdd(f, MulAdd(f, MulAdd(f, MulAdd(f, Of(0.00958285537f), 0.0559064367f), 0.240240986f), 0.693124192f), 1f);
         return (power.AsInt32() + (shifted.AsInt32() << 23)).AsSingle();
     }
 

@@ -29,6 +29,13 @@ internal static class Draws
     public static Block Cuboid(this Random random) =>
         new(random.Vector(-1, 1), random.Turn(), random.Vector(1.5, 7), new(random.Between(200, 400), random.Between(0.0005, 0.001), random.Between(0.3, 0.8)));
 
+    /// <summary>Bent, tapered and round, and large enough for its curves to show.</summary>
+    public static Block Curved(this Random random) => random.Cuboid() with
+    {
+        Size = new(random.Between(8, 16), random.Between(5, 7), random.Between(5, 7)),
+        Form = new(random.Between(-0.08, 0.08), random.Between(-0.08, 0.08), random.Next(3) == 0 ? 1 : random.Between(0.1, 0.9), random.Between(-0.05, 0.05), random.Between(-0.05, 0.05)),
+    };
+
     /// <summary>Two shells and an unweighted volume, interleaved.</summary>
     public static GradientTable Table(this Random random) => new(
         [.. Enumerable.Range(0, 25).Select(volume => volume == 7 ? 0.0 : volume % 2 == 0 ? 1000 : 2500)],

@@ -16,12 +16,27 @@ public class LinearizerTests
         var random = new Random(1);
         for (int trial = 0; trial < 10; trial++)
         {
-            AssertGradient(random, random.Cuboid(), inTissue, Enumerable.Range(0, Parameter.Count), tolerance: 0.02);
+            AssertGradient(random, random.Cuboid(), inTissue, tolerance: 0.02);
+        }
+    }
+
+    /// <summary>Looser, since the derivatives leave out that a voxel's shadow changes as the block turns.</summary>
+    [Theory]
+    [InlineData(false, 0)]
+    [InlineData(true, 0)]
+    [InlineData(true, 2.5)]
+    public void A_curved_blocks_gradient_matches_its_loss(bool inTissue, double softness)
+    {
+        var random = new Random(2);
+        for (int trial = 0; trial < 10; trial++)
+        {
+            Block block = random.Curved();
+            AssertGradient(random, block with { Form = block.Form with { Roundness = 0.9 * block.Form.Roundness, Softness = softness } }, inTissue, tolerance: 0.05);
         }
     }
 
     /// <param name="tolerance">A share of the gradient's length, with each parameter in its natural scale.</param>
-    internal static void AssertGradient(Random random, Block block, bool inTissue, IEnumerable<int> parameters, double tolerance)
+    private static void AssertGradient(Random random, Block block, bool inTissue, double tolerance)
     {
         (Region region, GradientTable table) = (random.Cube(9), random.Table());
         RegionValues observed = BlockRenderer.Render([random.Cuboid(), random.Cuboid()], region, table);
@@ -35,6 +50,7 @@ public class LinearizerTests
         var equations = new NormalEquations();
         new Linearizer(sketch).Linearize(block, null, equations);
         var steps = new BlockSteps(canvas.Bricks.VoxelSide);
+        int[] parameters = [.. Enumerable.Range(0, Parameter.Count).Where(parameter => !steps.IsPinned(block, parameter, 1))];
         double CostAfter(int parameter, double distance)
         {
             var step = new double[Parameter.Count];

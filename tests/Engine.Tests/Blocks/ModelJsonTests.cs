@@ -14,7 +14,7 @@ public class ModelJsonTests
     public void Blocks_and_gain_come_back_to_the_last_bit()
     {
         var random = new Random(1);
-        var saved = new SavedBlocks([.. Enumerable.Range(0, 50).Select(_ => random.Cuboid() with { Importance = random.Between(0, 1e7) })], new(random.Vector(-9, 9), random.Vector(-1e-9, 1e-9)));
+        var saved = new SavedBlocks([.. Enumerable.Range(0, 50).Select(_ => (random.Next(2) == 0 ? random.Cuboid() : random.Curved()) with { Importance = random.Between(0, 1e7) })], new(random.Vector(-9, 9), random.Vector(-1e-9, 1e-9)));
         using var stream = new MemoryStream();
         ModelJson.Write(stream, saved);
         stream.Position = 0;
@@ -34,6 +34,7 @@ public class ModelJsonTests
     [InlineData("[4, 5, 6]", "[4, 5]", "2 entries")]
     [InlineData("[4, 5, 6]", "[4, -5, 6]", "Block 1: its size")]
     [InlineData("[0, 1, 0]", "[1, 1, 0]", "right angles")]
+    [InlineData("\"s0\"", "\"bend\": [0.5, 0], \"s0\"", "passes through itself")]
     [InlineData("0.0007", "0.7", "mm²/s")]
     [InlineData("290", "\"bright\"", "not a readable")]
     [InlineData("}]}", "", "not a readable")]

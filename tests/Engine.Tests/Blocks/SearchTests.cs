@@ -26,6 +26,27 @@ public class SearchTests
         AssertRecovered(phantom, result, millimetres: 0.1, share: 0.02);
     }
 
+    [Theory]
+    [InlineData("cylinder", 1)]
+    [InlineData("horseshoe", 3)]
+    [InlineData("torus", 4)]
+    public void A_curved_shape_takes_few_blocks_and_is_one_fascicle(string name, int mostBlocks)
+    {
+        FitResult result = Fit(Phantom.Make(new(name, 3000, 14.5, Seed: 14)));
+
+        Assert.InRange(result.Fit.Blocks.Count, 1, mostBlocks);
+        Assert.Single(result.Fit.Fascicles);
+        Assert.True(result.Report.AiccGain > 0);
+        Assert.All(result.Fit.Blocks, block => Assert.Equal(0.7, block.Tissue.Fa, 0.02));
+    }
+
+    [Fact]
+    public void Blocks_can_be_held_to_cuboids()
+    {
+        FitResult result = Fit(Phantom.Make(new("horseshoe")), new() { Options = new Dictionary<string, string> { ["shape"] = "cuboid", ["max-blocks"] = "4" } });
+        Assert.Equal([true, true, true, true], result.Fit.Blocks.Select(block => block.Form.IsCuboid));
+    }
+
     [Fact]
     public void A_crossing_in_tissue_is_recovered()
     {

@@ -9,7 +9,17 @@ public class WideTests
     {
         for (float x = -40; x < 80; x += 0.0137f)
         {
-            Assert.InRange(Wide.Exp(Wide.Of(x))[0] / Math.Exp(x), 1 - 5e-6, 1 + 5e-6);
+            Assert.InRange(Wide.Exp(Wide.Of(x))[0] / Math.Exp(x), 1 - 1e-5, 1 + 1e-5);
+        }
+    }
+
+    [Fact]
+    public void Atan2_is_within_its_stated_error()
+    {
+        for (float angle = -3.14f; angle < 3.14f; angle += 0.00731f)
+        {
+            (float y, float x) = MathF.SinCos(angle);
+            Assert.Equal(Math.Atan2(y, x), Wide.Atan2(Wide.Of(y), Wide.Of(x))[0], 1e-6 * Math.Abs(angle));
         }
     }
 

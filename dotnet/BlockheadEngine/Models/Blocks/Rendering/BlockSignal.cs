@@ -8,6 +8,9 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// <param name="centred">Whether to take out each shell's mean, which a free background would absorb.</param>
 internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
 {
+    private readonly Term[] terms = new Term[scheme.Count];
+    private Tissue? prepared;
+
     public AlignedLanes Values { get; } = new(scheme.Count);
 
     /// <summary>Between the fibre and each gradient.</summary>
@@ -18,20 +21,26 @@ internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
 
     public void Set(Tissue tissue, in WideVec3 fibre)
     {
-        Lanes s0 = Wide.Of((float)(tissue.S0 / unit));
-        Lanes radial = Wide.Of((float)(tissue.Radial * Scheme.DiffusivityScale)), excess = Wide.Of((float)(tissue.Excess * Scheme.DiffusivityScale));
-        Span<Lanes> values = Values.Span, cosines = Cosines.Span;
-        (Vector3[] directions, float[] b, WideVec3 along) = (scheme.Directions, scheme.B, fibre);
-        for (int j = 0; j < values.Length; j++)
+        if (tissue != prepared)
         {
-            Lanes cos = along.Dot(directions[j]);
-            cosines[j] = cos;
-            values[j] = s0 * Wide.Exp(Wide.MulAdd(excess * cos, cos, radial) * -b[j]);
+            Prepare(tissue);
         }
 
-        for (int shell = 0; centred && shell < Offsets.Length; shell++)
+        Span<Lanes> values = Values.Span, cosines = Cosines.Span;
+        (Term[] all, WideVec3 along, Lanes s0) = (terms, fibre, Wide.Of((float)(tissue.S0 / unit)));
+        for (int shell = 0; shell < Offsets.Length; shell++)
         {
-            Offsets[shell] = scheme.Mean(values, shell);
+            (int start, int end) = scheme.Shells[shell];
+            Lanes sum = Lanes.Zero;
+            for (int j = start; j < end; j++)
+            {
+                ref readonly Term term = ref all[j];
+                Lanes cos = Wide.MulAdd(along.X, Wide.Of(term.X), Wide.MulAdd(along.Y, Wide.Of(term.Y), along.Z * term.Z));
+                cosines[j] = cos;
+                sum += values[j] = s0 * Wide.Exp2(Wide.MulAdd(cos * cos, Wide.Of(term.ByCosSquared), term.Across));
+            }
+
+            Offsets[shell] = sum * (centred ? 1f / (end - start) : 0);
         }
     }
 
@@ -48,4 +57,20 @@ internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
             }
         }
     }
+
+    private void Prepare(Tissue tissue)
+    {
+        // Beyond this many halvings there is no signal, only slow subnormal numbers.
+        const double MostHalvings = 30;
+        prepared = tissue;
+        double scale = Scheme.DiffusivityScale / Math.Log(2), radial = scale * tissue.Radial, excess = scale * tissue.Excess;
+        for (int j = 0; j < terms.Length; j++)
+        {
+            (Vector3 g, float b) = (scheme.Directions[j], scheme.B[j]);
+            terms[j] = new(g.X, g.Y, g.Z, (float)-double.MinNative(b * excess, 3 * MostHalvings), (float)-double.MinNative(b * radial, MostHalvings));
+        }
+    }
+
+    /// <summary>A volume's gradient, and log₂ of its attenuation as Across + ByCosSquared·cos².</summary>
+    private readonly record struct Term(float X, float Y, float Z, float ByCosSquared, float Across);
 }

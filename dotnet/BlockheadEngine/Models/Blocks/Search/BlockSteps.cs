@@ -8,9 +8,6 @@ internal sealed class BlockSteps
 {
     // Free water diffuses at 3 µm²/ms at body temperature; pulsation makes it look faster.
     private const double FastestDiffusion = 4;
-    private const double SoftCap = 1;
-    private const double SoftPerSide = 1;
-    private const double SoftMax = 5;
     private const double LeastRoundness = 0.05;
 
     // The log of the ratio of a side at one end to that at the other.
@@ -125,7 +122,8 @@ internal sealed class BlockSteps
         (descent < 0 ? diffusivity * Scheme.DiffusivityScale : FastestDiffusion - diffusivity * Scheme.DiffusivityScale) < 1e-9;
 
     /// <summary>A block that fades over much more than its own thickness is not where it is drawn, and a round one loses its outline.</summary>
-    private double MostSoftness(Form form, Vec3 size) => Math.Min(SoftCap * voxelSide + SoftPerSide * Math.Min(size.X, Math.Min(size.Y, size.Z)), form.IsRound ? Math.Min(size.Y, size.Z) : SoftMax * voxelSide);
+    private double MostSoftness(Form form, Vec3 size) =>
+        Math.Min(Math.Min(voxelSide + Math.Min(size.X, Math.Min(size.Y, size.Z)), 5 * voxelSide), form.IsRound ? Math.Min(size.Y, size.Z) : double.MaxValue);
 
     /// <summary>Below half a voxel, thickness and brightness cannot be told apart.</summary>
     private Vec3 SmallestSize(Form form) => form.IsRound ? new(voxelSide / 2, SmallestRoundSide, SmallestRoundSide) : voxelSide / 2 * new Vec3(1, 1, 1);

@@ -3,6 +3,7 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>A move being tried: edits to the model, drawn on a sketch. Each thread has its own, and none changes the model.</summary>
 internal sealed class Draft
 {
+    // In prices of a parameter of form. A block worth less than this cannot gain enough to pay for five of them.
     private const double ElaborateAbove = 15;
 
     private readonly List<Edit> edits = [];

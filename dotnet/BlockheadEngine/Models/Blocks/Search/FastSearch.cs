@@ -9,14 +9,16 @@ namespace Blockhead.Models.Blocks.Search;
 internal sealed class FastSearch
 {
     private const double Cooling = 0.6;
+
+    // While blocks are dear, a parameter of form costs as much as one of a cuboid's twelve.
     private const double FormShare = 0.08;
     private const double Overshoot = 1.15;
 
     // At the budget, blocks are on offer at this share of the weakest one's worth.
     private const double Undercut = 0.45;
 
-    // A round is quiet when its profit, for each block, is below this share of the price.
-    private const double Quiet = 0.04;
+    // A round is quiet when it gains less than this share of the whole model's price.
+    private const double Quiet = 0.05;
     private const int MostRoundsAtFinalPrice = 30;
 
     private readonly Assembly assembly;
@@ -102,8 +104,8 @@ internal sealed class FastSearch
             // At the budget, what a round gains may be trimmed away again.
             bool final = cheapest || full;
             double progress = full ? bestBefore - best!.Value.Aicc : profit;
-            quiet = final && progress <= Quiet * (full ? LowestPrice : now) * Math.Max(BlockCount, 5) ? quiet + 1 : 0;
-            if (quiet >= (assembly.IsSmall ? 4 : full ? 2 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
+            quiet = final && progress <= Quiet * Math.Max(Blocks().Sum(block => prices.Of(block)), 4 * now) ? quiet + 1 : 0;
+            if (quiet >= (assembly.IsSmall ? 4 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
             {
                 return true;
             }

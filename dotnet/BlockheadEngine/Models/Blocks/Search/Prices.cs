@@ -6,7 +6,6 @@ namespace Blockhead.Models.Blocks.Search;
 internal readonly record struct Prices(double PerBlock, double? PerForm, double Tolerance)
 {
     private const double RelativeTolerance = 0.01;
-    private const double FormMargin = 0.5;
 
     /// <summary>The slope of AICc's penalty in k.</summary>
     public static double AiccPerParameter(long parameters, long samples) => 2 / Math.Pow(Math.Max(1 - (double)parameters / samples, 1e-6), 2);
@@ -19,7 +18,7 @@ internal readonly record struct Prices(double PerBlock, double? PerForm, double 
     public static Prices Lowest(long parameters, long samples, bool cuboids)
     {
         double charge = AiccPerParameter(parameters + Block.CuboidParameters, samples), perBlock = Block.CuboidParameters * charge + 2 * Math.Log(samples);
-        return new(perBlock, cuboids ? null : charge + FormMargin * Math.Log(samples), RelativeTolerance * perBlock);
+        return new(perBlock, cuboids ? null : charge + Math.Log(samples) / 2, RelativeTolerance * perBlock);
     }
 
     /// <summary>Dearer blocks, and forms that cost at least <paramref name="formShare"/> of a block a parameter.</summary>
