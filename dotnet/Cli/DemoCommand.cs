@@ -37,7 +37,7 @@ internal static class DemoCommand
             .Run(scan, Regions.FromMask(scan.Grid, ImageFile.Read(mask, [])), settings, new FitControl());
         Console.WriteLine(Summary.Table(
         [
-            .. Summary.Of(result.Report),
+            .. Summary.Of(result),
             .. phantom.Blocks.Select((truth, index) => ($"Bundle {index + 1}", Compare(truth, result.Fit.Blocks))),
             ("Phantom in", Path.GetFullPath(phantomFolder)),
             ("Fit in", Path.GetFullPath(fitFolder)),

@@ -52,7 +52,7 @@ internal sealed class FitCommand
             Threads = Math.Min(parsed.GetValue(threads) ?? Environment.ProcessorCount, MostThreads),
         };
         (FitResult result, string folder) = job.Run(scan with { Warnings = warnings }, voxels, settings, control);
-        Console.WriteLine(Summary.Table([.. Summary.Of(result.Report), ("Saved in", folder)]));
+        Console.WriteLine(Summary.Table([.. Summary.Of(result), ("Saved in", folder)]));
 
         // A script must not take the earlier fit for the one it asked for.
         return folder == job.Folder ? 0 : CommandRunner.Failed;

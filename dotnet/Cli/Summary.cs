@@ -12,12 +12,19 @@ internal static class Summary
         return string.Join(Environment.NewLine, rows.Select(row => row.Label.PadRight(width) + row.Text));
     }
 
-    public static IEnumerable<(string Label, string Text)> Of(FitReport report)
+    public static IEnumerable<(string Label, string Text)> Of(FitResult result)
     {
+        FitReport report = result.Report;
         yield return ("Model", string.Join(", ", report.Choices.Select(choice => $"{choice.Key} {choice.Value}").Prepend(report.Model)));
         yield return ("Region", $"{Count(report.Voxels, "voxel")} ({report.RegionSource})");
         yield return ("Noise", $"sigma {report.Sigma:G5} ({(report.SigmaSource == NoiseLevel.Given ? "given" : $"estimated from the {report.SigmaSource}")})");
         yield return ("Fit", $"{(report.Blocks > 0 ? Count(report.Blocks, "block") + ", " : "")}{report.K:N0} numbers for {report.N:N0} samples");
+        if (result.Fit.Fascicles is [var largest, ..] fascicles)
+        {
+            string fa = double.IsNaN(largest.Tissue.Fa) ? "undetermined" : $"{largest.Tissue.Fa:F2}";
+            yield return ("Fascicles", $"{fascicles.Count:N0}; the largest is {largest.Length:N0} mm long and {largest.Volume:N0} mm3, with FA {fa}");
+        }
+
         yield return ("AICc", report.Aicc is { } aicc ? $"{aicc:N0}{(report.AiccGain is { } gain and not 0 ? $" ({AgainstTensor(gain)})" : "")}" : "undefined");
         yield return ("Time", $"{report.Seconds:F1} s{(report.StoppedEarly ? "; stopped early, with the best fit so far" : "")}");
     }

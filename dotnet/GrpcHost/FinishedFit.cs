@@ -3,13 +3,14 @@ using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
+using Blockhead.Models.Blocks.Fascicles;
 
 namespace Blockhead.Host;
 
 /// <summary>All that a client can fetch of a fit, whether it was run here or loaded.</summary>
-internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks, IReadOnlyList<VoxelMap> Maps, IReadOnlyList<FitFile> Files)
+internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles, IReadOnlyList<VoxelMap> Maps, IReadOnlyList<FitFile> Files)
 {
-    public static FinishedFit Of(FitResult result) => new(result.Report, result.Fit.Blocks, result.Maps, FitFolder.Files(result));
+    public static FinishedFit Of(FitResult result) => new(result.Report, result.Fit.Blocks, result.Fit.Fascicles, result.Maps, FitFolder.Files(result));
 
     /// <summary>A loaded fit gives back the very files that it came from.</summary>
     public static FinishedFit Load(IReadOnlyDictionary<string, byte[]> files)
@@ -21,6 +22,6 @@ internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks
         RegionValues predicted = files.ContainsKey(FitFolder.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);
         var score = new Score(report.K, report.N, report.NegLogLikelihood, saved.ReadMap("nll"), saved.ReadMap("residual"));
         FitFile[] kept = [.. report.Files.Where(files.ContainsKey).Select(name => new FitFile(name, stream => stream.Write(files[name])))];
-        return new(report, saved.Fit.Blocks, new FitResult(saved.Fit, report, saved.Gradients, predicted, score).Maps, kept);
+        return new(report, saved.Fit.Blocks, saved.Fit.Fascicles, new FitResult(saved.Fit, report, saved.Gradients, predicted, score).Maps, kept);
     }
 }

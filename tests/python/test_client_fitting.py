@@ -76,6 +76,31 @@ def test_a_fit_finds_the_bar_and_describes_it(fit):
     np.testing.assert_allclose(mesh.fibre_of_triangle, block.axes[mesh.block_of_triangle], atol=1e-6)
 
 
+def test_the_bar_is_one_fascicle_also_once_it_is_loaded_again(client, fit):
+    (block,) = fit.blocks()
+    assert block.fascicle == fit.fascicle_count == 1 and abs(block.fa - BAR.fa) < 4 * block.fa_error < 0.1
+    with client.load_fit(fit.files()) as loaded:
+        for source in (fit, loaded):
+            (fascicle,) = source.fascicles()
+            assert (fascicle.block_numbers, fascicle.branch_of) == ((1,), 0)
+            np.testing.assert_allclose(sorted(fascicle.centerline[[0, -1], 0]), [-8, 8], atol=0.3)
+            np.testing.assert_allclose(fascicle.profile["md"].values, BAR.md, rtol=0.05)
+            assert fascicle.profile["distance"].values[-1] == source.fascicle_table()["length"].values[0]
+
+    header, row = (line.split(",") for line in fit.files()["fascicles.csv"].decode().splitlines())
+    table = {name: column.values[0] for name, column in fit.fascicle_table().items()}
+    assert {"fascicle": 1, **table} == pytest.approx(dict(zip(header, map(float, row))), rel=1e-6)
+
+
+def test_a_blocks_form_and_errors_survive_encoding():
+    fields = {"bend": (0.01, -0.02), "roundness": 0.5, "taper": (0.03, 0.04), "md_error": 0.0, "fascicle": 3}
+    fields["softness"] = 1.5
+    (block,) = decode_blocks(encode_blocks([replace(BAR, fa_error=0.1, **fields)]))
+    assert {name: getattr(block, name) for name in fields} == fields
+    (edited,) = decode_blocks(encode_blocks([replace(block, fa_error=None)]))
+    assert (block.s0_error, block.fa_error, edited.fa_error) == (None, 0.1, None)
+
+
 def test_maps_agree_with_the_data_and_the_score(fit):
     predicted = fit.map("predicted")
     np.testing.assert_array_equal(predicted.affine, AFFINE)
@@ -178,7 +203,9 @@ def test_rendering_gives_the_analytic_signal(client):
 def test_more_blocks_than_one_message_holds_travel_both_ways(client, fit):
     count, files = 30_000, fit.files()
     model = json.loads(files["model.json"])
-    model["blocks"] = [{**model["blocks"][0], "s0": 1 + index} for index in range(count)]
+    small = {**model["blocks"][0], "center": [0, 0, 0], "size": [1.5, 1.5, 1.5], "fascicle": 0}
+    model["fascicles"] = []
+    model["blocks"] = [{**small, "s0": 1 + index} for index in range(count)]
     with client.load_fit({**files, "model.json": json.dumps(model).encode()}) as large:
         blocks, mesh, table = large.blocks(), large.mesh(), large.table()
 

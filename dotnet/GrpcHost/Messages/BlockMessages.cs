@@ -28,12 +28,16 @@ internal static class BlockMessages
     public static IEnumerable<Wire.MeshPiece> ToMeshPieces(this IReadOnlyList<Block> blocks)
     {
         BlockMesh mesh = BlockMesh.Of(blocks);
+        FibreMarks marks = FibreMarks.Of(blocks, mesh);
         ByteString[][] fields =
         [
             [.. Pieces.Of<float>(mesh.PointsRas)],
             [.. Pieces.Of<int>(mesh.Triangles)],
             [.. Pieces.Of<int>(mesh.BlockOfTriangle)],
             [.. Pieces.Of<float>(mesh.FibreOfTriangleRas)],
+            [.. Pieces.Of<int>(marks.StretchOfTriangle)],
+            [.. Pieces.Of<float>(marks.StreaksRas)],
+            [.. Pieces.Of<int>(marks.BlockOfStreak)],
         ];
         ByteString Part(int field, int piece) => fields[field].ElementAtOrDefault(piece) ?? ByteString.Empty;
         return Enumerable.Range(0, fields.Max(field => field.Length)).Select(piece => new Wire.MeshPiece
@@ -42,30 +46,46 @@ internal static class BlockMessages
             Triangles = Part(1, piece),
             BlockOfTriangle = Part(2, piece),
             FibreOfTriangleRas = Part(3, piece),
+            StretchOfTriangle = Part(4, piece),
+            StreaksRas = Part(5, piece),
+            BlockOfStreak = Part(6, piece),
         });
     }
 
-    /// <summary>Without blocks there is still one piece, to name the columns.</summary>
     public static IEnumerable<Wire.TablePiece> ToTablePieces(this IReadOnlyList<Block> blocks) =>
-        blocks.Chunk(Pieces.Rows).DefaultIfEmpty([]).Select(rows => new Wire.TablePiece
-        {
-            Columns = { BlockTable.Columns.Select(c => new Wire.Column { Name = c.Name, Unit = c.Unit, Description = c.Description, Values = { rows.Select(c.Value) } }) },
-        });
+        Pieces.OfTable(blocks, BlockTable.Columns.Select(c => (c.Name, c.Unit, c.Description, c.Value)));
 
-    private static Wire.Block ToMessage(Block block) => new()
+    private static Wire.Block ToMessage(Block block)
     {
-        Center = block.Center.ToMessage(),
-        Axes = { block.Axes.Row0.ToMessage(), block.Axes.Row1.ToMessage(), block.Axes.Row2.ToMessage() },
-        Size = block.Size.ToMessage(),
-        S0 = block.Tissue.S0,
-        Md = block.Tissue.Md,
-        Fa = block.Tissue.Fa,
-        Importance = block.Importance,
-    };
+        var message = new Wire.Block
+        {
+            Center = block.Center.ToMessage(),
+            Axes = { block.Axes.Row0.ToMessage(), block.Axes.Row1.ToMessage(), block.Axes.Row2.ToMessage() },
+            Size = block.Size.ToMessage(),
+            S0 = block.Tissue.S0,
+            Md = block.Tissue.Md,
+            Fa = block.Tissue.Fa,
+            Importance = block.Importance,
+            BendY = block.Form.BendY,
+            BendZ = block.Form.BendZ,
+            Roundness = block.Form.Roundness,
+            TaperY = block.Form.TaperY,
+            TaperZ = block.Form.TaperZ,
+            Softness = block.Form.Softness,
+            Fascicle = block.Fascicle,
+        };
+        FitMessages.IfPresent(block.Errors.S0, error => message.S0Error = error);
+        FitMessages.IfPresent(block.Errors.Md, error => message.MdError = error);
+        FitMessages.IfPresent(block.Errors.Fa, error => message.FaError = error);
+        return message;
+    }
 
     private static Block ToBlock(Wire.Block message, string name) =>
         new(message.Center.ToVec3($"{name}'s center"), message.Axes.ToRows(name), message.Size.ToVec3($"{name}'s size"), new(message.S0, message.Md, message.Fa))
         {
             Importance = message.Importance,
+            Form = new(message.BendY, message.BendZ, message.Roundness, message.TaperY, message.TaperZ, message.Softness),
+            Errors = new(message.HasS0Error ? message.S0Error : null, message.HasMdError ? message.MdError : null, message.HasFaError ? message.FaError : null),
+            Fascicle = message.Fascicle,
         };
 }

@@ -65,6 +65,7 @@ internal static class FitMessages
             Seconds = report.Seconds,
             StoppedEarly = report.StoppedEarly,
             BlockCount = (uint)fit.Blocks.Count,
+            FascicleCount = (uint)fit.Fascicles.Count,
             Warnings = { report.Warnings },
             Maps = { fit.Maps.Select(map => new Wire.MapInfo { Name = map.Name, Description = map.Description }) },
             FileNames = { fit.Files.Select(file => file.Name) },
@@ -94,7 +95,7 @@ internal static class FitMessages
     }
 
     /// <summary>Protobuf's optional fields take no null; they are left unset instead.</summary>
-    private static void IfPresent<T>(T? value, Action<T> set)
+    public static void IfPresent<T>(T? value, Action<T> set)
         where T : struct
     {
         if (value is { } present)

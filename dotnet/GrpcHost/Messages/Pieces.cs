@@ -7,7 +7,7 @@ namespace Blockhead.Host.Messages;
 /// <summary>Cuts what is large into messages well under gRPC's limit of 4 MiB.</summary>
 internal static class Pieces
 {
-    /// <summary>Small enough for the four arrays of a mesh to share a message.</summary>
+    /// <summary>Small enough for the seven arrays of a mesh to share a message.</summary>
     private const int Bytes = 1 << 19;
 
     /// <summary>Blocks, table rows and the like in one message, which leaves 8 KiB for each.</summary>
@@ -24,6 +24,13 @@ internal static class Pieces
             values = values[count..];
         }
     }
+
+    /// <summary>Without rows there is still one piece, to name the columns.</summary>
+    public static IEnumerable<Wire.TablePiece> OfTable<T>(IEnumerable<T> rows, IEnumerable<(string Name, string Unit, string Description, Func<T, double> Value)> columns) =>
+        rows.Chunk(Rows).DefaultIfEmpty([]).Select(some => new Wire.TablePiece
+        {
+            Columns = { columns.Select(c => new Wire.Column { Name = c.Name, Unit = c.Unit, Description = c.Description, Values = { some.Select(c.Value) } }) },
+        });
 
     public static IEnumerable<Wire.Chunk> Numbered(IEnumerable<ByteString> pieces)
     {

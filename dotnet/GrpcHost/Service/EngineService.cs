@@ -148,6 +148,12 @@ internal sealed class EngineService
     public IEnumerable<Wire.GetBlockTableResponse> GetBlockTable(Wire.GetBlockTableRequest request) =>
         BlocksOf(request.FitId).ToTablePieces().Select(piece => new Wire.GetBlockTableResponse { Table = piece });
 
+    public IEnumerable<Wire.GetFasciclesResponse> GetFascicles(Wire.GetFasciclesRequest request) =>
+        fits[request.FitId].Result.Fascicles.Select(fascicle => new Wire.GetFasciclesResponse { Fascicle = fascicle.ToMessage() });
+
+    public IEnumerable<Wire.GetFascicleTableResponse> GetFascicleTable(Wire.GetFascicleTableRequest request) =>
+        fits[request.FitId].Result.Fascicles.ToTablePieces(BlocksOf(request.FitId)).Select(piece => new Wire.GetFascicleTableResponse { Table = piece });
+
     public IEnumerable<Wire.GetMeshResponse> GetMesh(Wire.GetMeshRequest request) =>
         BlocksOf(request.FitId).ToMeshPieces().Select(piece => new Wire.GetMeshResponse { Mesh = piece });
 

@@ -42,6 +42,12 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
     public override Task GetBlockTable(Wire.GetBlockTableRequest request, IServerStreamWriter<Wire.GetBlockTableResponse> responseStream, ServerCallContext context) =>
         Send(service.GetBlockTable(request).ToAsyncEnumerable(), responseStream, context);
 
+    public override Task GetFascicles(Wire.GetFasciclesRequest request, IServerStreamWriter<Wire.GetFasciclesResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetFascicles(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetFascicleTable(Wire.GetFascicleTableRequest request, IServerStreamWriter<Wire.GetFascicleTableResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetFascicleTable(request).ToAsyncEnumerable(), responseStream, context);
+
     public override Task GetMesh(Wire.GetMeshRequest request, IServerStreamWriter<Wire.GetMeshResponse> responseStream, ServerCallContext context) =>
         Send(service.GetMesh(request).ToAsyncEnumerable(), responseStream, context);
 

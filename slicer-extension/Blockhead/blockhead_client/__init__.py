@@ -7,6 +7,7 @@ An affine takes (i, j, k, 1) to RAS millimetres, and directions are RAS.
 from .blocks import Block, Column, Mesh
 from .client import Client
 from .errors import BadInputError, BlockheadError, CancelledError, HostError, NotFoundError, TokenError
+from .fascicles import Fascicle
 from .fit import Fit, History
 from .geometry import Box
 from .images import Image
@@ -25,6 +26,7 @@ __all__ = [
     "CancelledError",
     "Client",
     "Column",
+    "Fascicle",
     "Fit",
     "History",
     "HostError",

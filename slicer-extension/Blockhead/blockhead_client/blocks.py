@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .geometry import decode_vector, encode_vector, encode_vectors
-from .transport import CHUNK_BYTES
+from .geometry import decode_vector, encode_vector, encode_vectors, shaped
+from .transport import CHUNK_BYTES, optional
 from .v1 import blocks_pb2
+
+_NUMBERS = ("s0", "md", "fa", "importance", "roundness", "softness", "fascicle")
+_ERRORS = ("s0_error", "md_error", "fa_error")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +22,31 @@ class Block:
     """A solid piece of a bundle. Change one with `dataclasses.replace`, which keeps all else about it."""
 
     center: NDArray[np.float64]
-    """RAS mm."""
+    """The middle of the axis, RAS mm."""
     axes: NDArray[np.float64]
-    """Three right-handed unit rows in RAS; the first is the fibre direction."""
+    """Three right-handed unit rows in RAS; the first is the fibre direction at the centre."""
     size: NDArray[np.float64]
-    """Full side lengths along the axes, mm."""
+    """The length of the axis, and the full sides of the section at the centre, mm."""
     s0: float
     md: float
     """mm²/s."""
     fa: float
     importance: float = 0
     """How much the fit's AICc would rise without this block."""
+    bend: tuple[float, float] = (0, 0)
+    """The curvature vector of the axis, which is a circular arc, along the second and third axes. In 1/mm."""
+    roundness: float = 0
+    """Of the section: 0 is a rectangle and 1 an ellipse."""
+    taper: tuple[float, float] = (0, 0)
+    """At s mm along the axis, the section's two sides are multiplied by exp(taper * s)."""
+    softness: float = 0
+    """The width, in mm, over which the block fades out. Half of it lies on each side of the surface."""
+    s0_error: float | None = None
+    """Standard errors. With None, the data do not determine the value, which only serves to render."""
+    md_error: float | None = None
+    fa_error: float | None = None
+    fascicle: int = 0
+    """The number, from 1, of the fascicle that owns the block; 0 for none."""
     _received: bytes = field(default=b"", repr=False)
     """The message as it came, which may have fields that are newer than this client."""
 
@@ -49,11 +66,17 @@ class Mesh:
     """[triangle], places in the list of blocks."""
     fibre_of_triangle: NDArray[np.float32]
     """[triangle, xyz], unit RAS directions."""
+    stretch_of_triangle: NDArray[np.int32]
+    """[triangle], numbers of nearly straight parts of blocks. A straight block is one stretch."""
+    streaks: NDArray[np.float32]
+    """[piece, end, xyz], straight pieces of lines that follow the fibres just outside the surface."""
+    block_of_streak: NDArray[np.int32]
+    """[piece], places in the list of blocks."""
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One measurement of every block."""
+    """One measurement of every block or fascicle. NaN where the data do not determine it."""
 
     name: str
     unit: str
@@ -86,6 +109,9 @@ def decode_mesh(pieces: Sequence[blocks_pb2.MeshPiece]) -> Mesh:
         triangles=join("triangles", "<i4").reshape(-1, 3),
         block_of_triangle=join("block_of_triangle", "<i4"),
         fibre_of_triangle=join("fibre_of_triangle_ras", "<f4").reshape(-1, 3),
+        stretch_of_triangle=join("stretch_of_triangle", "<i4"),
+        streaks=join("streaks_ras", "<f4").reshape(-1, 2, 3),
+        block_of_streak=join("block_of_streak", "<i4"),
     )
 
 
@@ -104,7 +130,13 @@ def _encode_block(block: Block) -> blocks_pb2.Block:
     del message.axes[:]
     message.axes.extend(encode_vectors(block.axes, 3, "A block's axes"))
     message.size.CopyFrom(encode_vector(block.size, "A block's size"))
-    message.s0, message.md, message.fa, message.importance = block.s0, block.md, block.fa, block.importance
+    message.bend_y, message.bend_z = shaped(block.bend, (2,), "A block's bend").tolist()
+    message.taper_y, message.taper_z = shaped(block.taper, (2,), "A block's taper").tolist()
+    for name in (*_NUMBERS, *_ERRORS):
+        if getattr(block, name) is None:
+            message.ClearField(name)
+        else:
+            setattr(message, name, getattr(block, name))
     return message
 
 
@@ -113,9 +145,9 @@ def _decode_block(message: blocks_pb2.Block) -> Block:
         center=decode_vector(message.center),
         axes=np.array([decode_vector(axis) for axis in message.axes]),
         size=decode_vector(message.size),
-        s0=message.s0,
-        md=message.md,
-        fa=message.fa,
-        importance=message.importance,
+        bend=(message.bend_y, message.bend_z),
+        taper=(message.taper_y, message.taper_z),
+        **{name: getattr(message, name) for name in _NUMBERS},
+        **{name: optional(message, name) for name in _ERRORS},
         _received=message.SerializeToString(),
     )

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .blocks import Block, Column, Mesh, decode_blocks, decode_mesh, decode_table
+from .fascicles import Fascicle, decode_fascicle
 from .files import decode_files, write_folder
 from .held import Held
 from .images import Image, decode_image
@@ -45,6 +46,7 @@ class Fit(Held):
         self.seconds: float = summary.seconds
         self.stopped_early: bool = summary.stopped_early
         self.block_count: int = summary.block_count
+        self.fascicle_count: int = summary.fascicle_count
         self.warnings: list[str] = list(summary.warnings)
         self.maps: dict[str, str] = {info.name: info.description for info in summary.maps}
         self.file_names: list[str] = list(summary.file_names)
@@ -66,6 +68,14 @@ class Fit(Held):
 
     def mesh(self) -> Mesh:
         return decode_mesh([r.mesh for r in self._get("GetMesh", service.GetMeshRequest())])
+
+    def fascicles(self) -> list[Fascicle]:
+        """Largest first. They are numbered from 1 in this order."""
+        return [decode_fascicle(r.fascicle) for r in self._get("GetFascicles", service.GetFasciclesRequest())]
+
+    def fascicle_table(self) -> dict[str, Column]:
+        """Measurements by name, with the rows in the order of `fascicles()`."""
+        return decode_table(r.table for r in self._get("GetFascicleTable", service.GetFascicleTableRequest()))
 
     def map(self, name: str, *, crop: bool = False) -> Image:
         """One of `maps`, on the scan's grid or, with `crop`, on the part of it that bounds the region."""

@@ -23,7 +23,7 @@ class Box:
     @classmethod
     def from_corners(cls, first: ArrayLike, second: ArrayLike) -> Box:
         """The upright box between two opposite corners."""
-        a, b = _shaped(first, (3,), "A corner"), _shaped(second, (3,), "A corner")
+        a, b = shaped(first, (3,), "A corner"), shaped(second, (3,), "A corner")
         return cls((a + b) / 2, np.abs(b - a))
 
 
@@ -38,7 +38,7 @@ def encode_box(box: Box) -> imaging_pb2.Box:
 def encode_grid(shape: Sequence[int], affine: ArrayLike) -> imaging_pb2.Grid:
     if len(shape) != 3 or min(shape) < 1:
         raise BadInputError(f"A grid's shape must be three positive numbers, not {tuple(shape)}.")
-    return imaging_pb2.Grid(shape=shape, voxel_to_ras=_shaped(affine, (4, 4), "The affine").ravel().tolist())
+    return imaging_pb2.Grid(shape=shape, voxel_to_ras=shaped(affine, (4, 4), "The affine").ravel().tolist())
 
 
 def encode_gradients(bvals: ArrayLike, gradients: ArrayLike) -> imaging_pb2.GradientTable:
@@ -48,19 +48,19 @@ def encode_gradients(bvals: ArrayLike, gradients: ArrayLike) -> imaging_pb2.Grad
 
 
 def encode_vector(values: ArrayLike, name: str) -> imaging_pb2.Vector:
-    x, y, z = _shaped(values, (3,), name).tolist()
+    x, y, z = shaped(values, (3,), name).tolist()
     return imaging_pb2.Vector(x=x, y=y, z=z)
 
 
 def encode_vectors(rows: ArrayLike, count: int, name: str) -> list[imaging_pb2.Vector]:
-    return [imaging_pb2.Vector(x=x, y=y, z=z) for x, y, z in _shaped(rows, (count, 3), name).tolist()]
+    return [imaging_pb2.Vector(x=x, y=y, z=z) for x, y, z in shaped(rows, (count, 3), name).tolist()]
 
 
 def decode_vector(vector: imaging_pb2.Vector) -> NDArray[np.float64]:
     return np.array([vector.x, vector.y, vector.z])
 
 
-def _shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray[np.float64]:
+def shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray[np.float64]:
     array = np.asarray(values, dtype=np.float64)
     if array.shape != shape:
         raise BadInputError(f"{name} must have the shape {shape}, not {array.shape}.")

@@ -54,6 +54,30 @@ class GetBlocksResponse(_message.Message):
     blocks: _blocks_pb2.BlockBatch
     def __init__(self, blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ...) -> None: ...
 
+class GetFascicleTableRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetFascicleTableResponse(_message.Message):
+    __slots__ = ["table"]
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    table: _blocks_pb2.TablePiece
+    def __init__(self, table: _Optional[_Union[_blocks_pb2.TablePiece, _Mapping]] = ...) -> None: ...
+
+class GetFasciclesRequest(_message.Message):
+    __slots__ = ["fit_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    def __init__(self, fit_id: _Optional[str] = ...) -> None: ...
+
+class GetFasciclesResponse(_message.Message):
+    __slots__ = ["fascicle"]
+    FASCICLE_FIELD_NUMBER: _ClassVar[int]
+    fascicle: _blocks_pb2.Fascicle
+    def __init__(self, fascicle: _Optional[_Union[_blocks_pb2.Fascicle, _Mapping]] = ...) -> None: ...
+
 class GetFilesRequest(_message.Message):
     __slots__ = ["fit_id", "names"]
     FIT_ID_FIELD_NUMBER: _ClassVar[int]

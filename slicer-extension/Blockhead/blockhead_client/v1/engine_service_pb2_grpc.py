@@ -81,6 +81,16 @@ class EngineServiceStub(object):
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetMeshRequest.SerializeToString,
                 response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetMeshResponse.FromString,
                 )
+        self.GetFascicles = channel.unary_stream(
+                '/blockhead.v1.EngineService/GetFascicles',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetFasciclesRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetFasciclesResponse.FromString,
+                )
+        self.GetFascicleTable = channel.unary_stream(
+                '/blockhead.v1.EngineService/GetFascicleTable',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetFascicleTableRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetFascicleTableResponse.FromString,
+                )
         self.GetMap = channel.unary_stream(
                 '/blockhead.v1.EngineService/GetMap',
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetMapRequest.SerializeToString,
@@ -198,6 +208,20 @@ class EngineServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetFascicles(self, request, context):
+        """Largest first; they are numbered from 1 in this order.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetFascicleTable(self, request, context):
+        """Measurements, one row a fascicle.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetMap(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -298,6 +322,16 @@ def add_EngineServiceServicer_to_server(servicer, server):
                     servicer.GetMesh,
                     request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetMeshRequest.FromString,
                     response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetMeshResponse.SerializeToString,
+            ),
+            'GetFascicles': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetFascicles,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetFasciclesRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetFasciclesResponse.SerializeToString,
+            ),
+            'GetFascicleTable': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetFascicleTable,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetFascicleTableRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetFascicleTableResponse.SerializeToString,
             ),
             'GetMap': grpc.unary_stream_rpc_method_handler(
                     servicer.GetMap,
@@ -554,6 +588,40 @@ class EngineService(object):
         return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetMesh',
             blockhead_dot_v1_dot_engine__service__pb2.GetMeshRequest.SerializeToString,
             blockhead_dot_v1_dot_engine__service__pb2.GetMeshResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def GetFascicles(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetFascicles',
+            blockhead_dot_v1_dot_engine__service__pb2.GetFasciclesRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.GetFasciclesResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def GetFascicleTable(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetFascicleTable',
+            blockhead_dot_v1_dot_engine__service__pb2.GetFascicleTableRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.GetFascicleTableResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

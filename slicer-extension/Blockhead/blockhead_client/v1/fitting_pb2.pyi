@@ -61,9 +61,10 @@ class FitSettings(_message.Message):
     def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ...) -> None: ...
 
 class FitSummary(_message.Message):
-    __slots__ = ["aicc", "block_count", "file_names", "fit_id", "k", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "tensor_aicc", "warnings"]
+    __slots__ = ["aicc", "block_count", "fascicle_count", "file_names", "fit_id", "k", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "tensor_aicc", "warnings"]
     AICC_FIELD_NUMBER: _ClassVar[int]
     BLOCK_COUNT_FIELD_NUMBER: _ClassVar[int]
+    FASCICLE_COUNT_FIELD_NUMBER: _ClassVar[int]
     FILE_NAMES_FIELD_NUMBER: _ClassVar[int]
     FIT_ID_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
@@ -78,6 +79,7 @@ class FitSummary(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     aicc: float
     block_count: int
+    fascicle_count: int
     file_names: _containers.RepeatedScalarFieldContainer[str]
     fit_id: str
     k: int
@@ -90,7 +92,7 @@ class FitSummary(_message.Message):
     stopped_early: bool
     tensor_aicc: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, fit_id: _Optional[str] = ..., model: _Optional[str] = ..., k: _Optional[int] = ..., n: _Optional[int] = ..., sigma: _Optional[float] = ..., neg_log_likelihood: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., seconds: _Optional[float] = ..., stopped_early: bool = ..., block_count: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., maps: _Optional[_Iterable[_Union[MapInfo, _Mapping]]] = ..., file_names: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, fit_id: _Optional[str] = ..., model: _Optional[str] = ..., k: _Optional[int] = ..., n: _Optional[int] = ..., sigma: _Optional[float] = ..., neg_log_likelihood: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., seconds: _Optional[float] = ..., stopped_early: bool = ..., block_count: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., maps: _Optional[_Iterable[_Union[MapInfo, _Mapping]]] = ..., file_names: _Optional[_Iterable[str]] = ..., fascicle_count: _Optional[int] = ...) -> None: ...
 
 class HistoryPoint(_message.Message):
     __slots__ = ["aicc", "block_count", "seconds"]
