@@ -4,6 +4,8 @@
 from __future__ import annotations
 
 import argparse
+import json
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[1]
 PLATFORMS = ("linux-x64", "win-x64", "osx-arm64")
+LICENCES = ROOT / "slicer-extension" / "licences"
 
 
 def copy_module(folder: Path) -> None:
@@ -27,6 +30,38 @@ def publish_engine(platform: str, folder: Path) -> None:
     command = ["dotnet", "publish", str(ROOT / "dotnet" / "Cli"), "-c", "Release", "-o", str(folder)]
     command += ["-r", platform, "--self-contained", "-p:PublishSingleFile=false", "-p:PublishTrimmed=false"]
     subprocess.run([*command, "-p:RunAnalyzers=false", "--disable-build-servers"], check=True)
+
+
+def package_folders() -> list[Path]:
+    """Where the last build restored its NuGet packages."""
+    assets = json.loads((ROOT / "dotnet" / "Cli" / "obj" / "project.assets.json").read_bytes())
+    return [Path(folder) for folder in assets["packageFolders"]]
+
+
+def write_notices(engine: Path, caches: list[Path]) -> None:
+    """From the packages that the engine was really published with, so that the list cannot fall behind."""
+    sections, licences = [], set()
+    for key, library in sorted(
+        json.loads((engine / "blockhead.deps.json").read_bytes())["libraries"].items()
+    ):
+        if library["type"] == "project":
+            continue
+        name = key.removeprefix("runtimepack.")
+        [specification, *_] = [path for cache in caches for path in (cache / name.lower()).glob("*.nuspec")]
+        facts = ElementTree.parse(specification)
+        licence = facts.findtext(".//{*}license") or "not stated"
+        if not (LICENCES / f"{licence}.txt").is_file():
+            sys.exit(f"error: The licence of {name} is {licence}. Check it, and add its text to {LICENCES}.")
+        licences.add(licence)
+        holder = facts.findtext(".//{*}copyright") or facts.findtext(".//{*}authors")
+        own = [
+            p for p in sorted(specification.parent.iterdir()) if re.search("(?i)^licen[cs]e|notice", p.name)
+        ]
+        texts = [path.read_text("utf-8", "replace") for path in own]
+        sections.append("\n".join([name.replace("/", " "), f"{holder}", f"Licence: {licence}", "", *texts]))
+    sections += [f"{name}\n\n{(LICENCES / f'{name}.txt').read_text('utf-8')}" for name in sorted(licences)]
+    preface = "The Blockhead engine includes the software below. The licences' texts are at the end.\n"
+    (engine / "THIRD-PARTY-NOTICES.txt").write_text(f"\n{'=' * 79}\n".join([preface, *sections]), "utf-8")
 
 
 def archive(folder: Path, platform: str, output: Path) -> Path:
@@ -66,6 +101,7 @@ def main() -> None:
                 publish_engine(platform, folder / "engine")
             except subprocess.CalledProcessError:
                 sys.exit(f"error: The engine did not build for {platform}.")
+            write_notices(folder / "engine", package_folders())
             print(archive(folder, platform, arguments.output), flush=True)
 
 

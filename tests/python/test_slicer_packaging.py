@@ -74,6 +74,28 @@ def test_an_archive_holds_one_folder_with_every_file(platform, needed, tmp_path)
             assert tar.getmember("Blockhead/engine/blockhead").mode == 0o755
 
 
+def test_the_notices_name_every_package_of_the_engine(blockhead, tmp_path):
+    shutil.copy(blockhead.with_name("blockhead.deps.json"), tmp_path)
+    package["write_notices"](tmp_path, package["package_folders"]())
+    notices = (tmp_path / "THIRD-PARTY-NOTICES.txt").read_text("utf-8")
+    for words in (
+        "Google.Protobuf",
+        "Math.NET Project",
+        "Apache License",
+        "Redistribution and use",
+        "hereby",
+    ):
+        assert words in notices
+
+
+def test_a_package_under_a_new_licence_stops_the_packaging(tmp_path):
+    (tmp_path / "blockhead.deps.json").write_text('{"libraries": {"New/1.0": {"type": "package"}}}')
+    (tmp_path / "new" / "1.0").mkdir(parents=True)
+    (tmp_path / "new" / "1.0" / "new.nuspec").write_text("<package><license>GPL-3.0-only</license></package>")
+    with pytest.raises(SystemExit, match="New/1.0 is GPL-3.0-only"):
+        package["write_notices"](tmp_path, [tmp_path])
+
+
 def test_slicer_finds_one_module_in_the_folder():
     # It takes each top-level script for a module, and a folder with __init__.py for a library.
     assert [path.name for path in MODULE.glob("*.py")] == ["Blockhead.py"]
