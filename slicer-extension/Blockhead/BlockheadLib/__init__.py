@@ -4,19 +4,23 @@ Importing this package needs neither Qt, grpcio nor protobuf, so `blockhead_clie
 the functions that talk to the engine.
 """
 
-from .display import DIRECTION
+from .display import DIRECTION, FASCICLE
 from .engine import EngineSettings
 from .errors import UserError
+from .fascicles import Fascicles
 from .job import Status
 from .logic import BlockheadLogic
-from .record import Measurement, Summary
+from .record import Fascicle, Measurement, Summary
 from .request import FitRequest
 from .scene_fit import SceneFit
 
 __all__ = [
     "DIRECTION",
+    "FASCICLE",
     "BlockheadLogic",
     "EngineSettings",
+    "Fascicle",
+    "Fascicles",
     "FitRequest",
     "Measurement",
     "SceneFit",

@@ -1,4 +1,4 @@
-"""Lines that show the fibre direction: streaks on the blocks in 3D, and a stick in each slice outline."""
+"""Sticks that show the fibre direction inside the outlines in slice views."""
 
 from __future__ import annotations
 
@@ -8,27 +8,17 @@ import numpy as np
 import slicer
 import vtk
 
-from .display import direction_colours, show_colours
+from .colours import direction_colours
+from .display import show_colours
 from .meshes import BlockMesh, add_cell_array, line_segments
 from .nodes import Floats, Node, add_model, in_scene, remove_node, unit_rows
 
-# Far enough off a face not to flicker against it, mm.
-_LIFT = 0.06
 # The share of an outline's length that its stick takes.
 _STICK_SHARE = 0.6
 
 
-def streaks(mesh: BlockMesh) -> Any:
-    """One line on each triangle that runs along the fibre, so the cut ends of a block stay plain."""
-    corners = mesh.points[mesh.triangles]
-    normals = unit_rows(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
-    along = np.abs((normals * mesh.fibres).sum(axis=1)) < 0.5
-    reach = np.ptp(np.einsum("tcx,tx->tc", corners, mesh.fibres), axis=1, keepdims=True)
-    return line_segments((corners.mean(axis=1) + _LIFT * normals)[along], (mesh.fibres * reach / 3)[along])
-
-
 def sticks(mesh: BlockMesh, origin: Floats, normal: Floats) -> Any:
-    """The fibre of each block that a plane cuts, projected on it: one that runs through it looks short."""
+    """The fibre of each stretch that a plane cuts, projected on it: one that runs through it looks short."""
     heights = ((mesh.points - origin) @ normal)[mesh.triangles]
     next_heights = np.roll(heights, -1, axis=1)
     triangle, corner = np.nonzero((heights > 0) != (next_heights > 0))
@@ -36,18 +26,17 @@ def sticks(mesh: BlockMesh, origin: Floats, normal: Floats) -> Any:
     share = heights[triangle, corner] / (heights - next_heights)[triangle, corner]
     crossings = start + share[:, np.newaxis] * (end - start)
 
-    # Grouped by block without a loop, since a whole brain has thousands and this runs as the user scrolls.
-    order = np.argsort(mesh.numbers[triangle], kind="stable")
+    # Grouped without a loop, since a whole brain has thousands and this runs as the user scrolls.
+    order = np.argsort(mesh.stretches[triangle], kind="stable")
     triangle, crossings = triangle[order], crossings[order]
-    _, starts, block = np.unique(mesh.numbers[triangle], return_index=True, return_inverse=True)
+    _, starts, stretch = np.unique(mesh.stretches[triangle], return_index=True, return_inverse=True)
     centres = (np.minimum.reduceat(crossings, starts) + np.maximum.reduceat(crossings, starts)) / 2
-    nearest = np.lexsort((np.linalg.norm(crossings - centres[block], axis=1), block))[starts]
-    fibres = mesh.fibres[triangle[nearest]]
+    fibres = unit_rows(np.add.reduceat(mesh.fibres[triangle], starts))
     flat = fibres - np.outer(fibres @ normal, normal)
-    along = (crossings * unit_rows(flat)[block]).sum(axis=1)
+    along = (crossings * unit_rows(flat)[stretch]).sum(axis=1)
     lengths = np.maximum.reduceat(along, starts) - np.minimum.reduceat(along, starts)
     halves = flat * lengths[:, np.newaxis] * _STICK_SHARE / 2
-    lines = line_segments(centres, halves)
+    lines = line_segments(np.stack([centres - halves, centres + halves], axis=1))
     add_cell_array(lines, "direction", direction_colours(fibres))
     return lines
 

@@ -75,7 +75,7 @@ class FitList:
     def _before_removal(self, node: Node) -> None:
         for fit in self.fits:
             if fit.model is node:
-                self._orphans[node] = fit.parts()
+                self._orphans[node] = fit.nodes.parts()
 
     def _after_removal(self, node: Node) -> None:
         parts = self._orphans.pop(node, None)
@@ -87,7 +87,7 @@ class FitList:
         if slicer.mrmlScene.IsClosing():
             return
         # A model that was cloned in the Data module shares its parts with the original.
-        shared = [part for other in self.fits for part in other.parts()]
+        shared = [part for other in self.fits for part in other.nodes.parts()]
         for part in parts:
             if part not in shared:
                 remove_node(part)

@@ -176,7 +176,8 @@ class BlockheadLogic:
     def refit_on_release(self, roi: Node, request: Callable[[], FitRequest] | None = None) -> None:
         """Starts `request()` whenever the user lets go of the ROI. None turns this off.
 
-        Each result replaces `latest_fit` if that is of the same scan. Failures show in `status`.
+        Each result replaces `latest_fit` if that is of the same scan and has no named fascicle.
+        Failures show in `status`.
         """
         self._roi_observers.clear()
         if roi is not None and request is not None:
@@ -253,15 +254,15 @@ class BlockheadLogic:
         """One of `fit.summary.maps` as a volume node, made once. The predicted signal is a DWI node."""
         if name not in fit.summary.maps:
             raise UserError(f"'{fit.name}' has the maps {', '.join(fit.summary.maps)}; not '{name}'.")
-        return fit.derived(f"map {name}", lambda: [self._add_map(fit, name)])
+        return fit.nodes.derived(f"map {name}", lambda: [self._add_map(fit, name)])
 
     def export(self, fit: SceneFit, folder: str | os.PathLike[str]) -> None:
-        """Writes the folder that the command line would. It must be new or empty. No engine is needed."""
+        """Writes the command line's folder, new or empty, with any fascicle names. No engine is needed."""
         with self._engine.client_errors():
             from blockhead_client.files import write_folder
 
             try:
-                write_folder(Path(folder), fit.record.files)
+                write_folder(Path(folder), {**fit.record.files, **fit.fascicles.name_files()})
             except OSError as error:
                 raise UserError(f"{folder} cannot be written: {error.strerror}.") from error
 
@@ -292,7 +293,7 @@ class BlockheadLogic:
         if not in_scene(run.preview_model):
             run.preview_model = add_block_model("Blockhead preview", helper=True)
         run.preview_model.SetAndObserveTransformNodeID(run.dwi.GetTransformNodeID())
-        run.preview_model.SetAndObservePolyData(coloured_surface(mesh, run.preview_model, []))
+        run.preview_model.SetAndObservePolyData(coloured_surface(mesh, run.preview_model))
         if run.replace and run.replace in self._fits.fits and run.replace.visible:
             run.hidden = run.replace
             run.hidden.set_visible(False)
@@ -332,7 +333,8 @@ class BlockheadLogic:
     def _on_release(self, make_request: Callable[[], FitRequest], *_: object) -> None:
         try:
             request, latest = make_request(), self.latest_fit
-            self.start_fit(request, latest if latest and latest.dwi is request.dwi else None)
+            replaces = latest and latest.dwi is request.dwi and not latest.fascicles.given_names
+            self.start_fit(request, latest if replaces else None)
         except UserError as error:
             self._error = error
             self._end(Status("failed", str(error)))

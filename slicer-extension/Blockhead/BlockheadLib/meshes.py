@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from blockhead_client import Mesh
 
 BLOCK_ARRAY = "block"
+# Facets that meet at more degrees than this form an edge.
+_SHARP = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,25 +29,59 @@ class BlockMesh:
     """Each triangle's block, counted from 1."""
     fibres: NDArray[Any]
     """Each triangle's fibre direction."""
+    stretches: NDArray[Any]
+    """Each triangle's nearly straight part of its block."""
+    streaks: NDArray[Any]
+    """[piece, end, xyz] of the lines that follow the fibres."""
+    streak_numbers: NDArray[Any]
 
     @classmethod
     def of(cls, mesh: Mesh) -> BlockMesh:
-        return cls(mesh.points, mesh.triangles, mesh.block_of_triangle + 1, mesh.fibre_of_triangle)
+        return cls(
+            points=mesh.points,
+            triangles=mesh.triangles,
+            numbers=mesh.block_of_triangle + 1,
+            fibres=mesh.fibre_of_triangle,
+            stretches=mesh.stretch_of_triangle,
+            streaks=mesh.streaks,
+            streak_numbers=mesh.block_of_streak + 1,
+        )
 
     def only(self, numbers: Iterable[int]) -> BlockMesh:
-        keep = np.isin(self.numbers, list(numbers))
+        chosen = list(numbers)
+        keep, keep_streak = np.isin(self.numbers, chosen), np.isin(self.streak_numbers, chosen)
         used, corners = np.unique(self.triangles[keep].ravel(), return_inverse=True)
-        return BlockMesh(self.points[used], corners.reshape(-1, 3), self.numbers[keep], self.fibres[keep])
+        return BlockMesh(
+            points=self.points[used],
+            triangles=corners.reshape(-1, 3),
+            numbers=self.numbers[keep],
+            fibres=self.fibres[keep],
+            stretches=self.stretches[keep],
+            streaks=self.streaks[keep_streak],
+            streak_numbers=self.streak_numbers[keep_streak],
+        )
 
     def transformed(self, matrix: Floats) -> BlockMesh:
         fibres = unit_rows(self.fibres @ matrix[:3, :3].T)
-        return BlockMesh(moved(self.points, matrix), self.triangles, self.numbers, fibres)
+        points, streaks = moved(self.points, matrix), moved(self.streaks, matrix)
+        return replace(self, points=points, fibres=fibres, streaks=streaks)
 
     def surface(self) -> Any:
         surface = _poly_data(self.points)
         surface.SetPolys(_cells(self.triangles))
         add_cell_array(surface, BLOCK_ARRAY, self.numbers)
         return surface
+
+    def smooth_surface(self) -> Any:
+        """With normals, and with points doubled along sharp edges. The triangles keep their order."""
+        if not len(self.triangles):
+            return self.surface()
+        normals = vtk.vtkPolyDataNormals()
+        normals.SetInputData(self.surface())
+        normals.SetFeatureAngle(_SHARP)
+        normals.ConsistencyOff()
+        normals.Update()
+        return normals.GetOutput()
 
     def closed_surface(self) -> Any:
         """With coincident points merged, as VTK's tests for inside and outside need."""
@@ -99,11 +135,22 @@ class BlockMesh:
         return inside
 
 
-def line_segments(centres: Floats, halves: Floats) -> Any:
-    ends = np.stack([centres - halves, centres + halves], axis=1).reshape(-1, 3)
-    lines = _poly_data(ends)
-    lines.SetLines(_cells(np.arange(len(ends)).reshape(-1, 2)))
+def line_segments(ends: NDArray[Any]) -> Any:
+    """From [line, end, xyz]."""
+    lines = _poly_data(ends.reshape(-1, 3))
+    lines.SetLines(_cells(np.arange(2 * len(ends)).reshape(-1, 2)))
     return lines
+
+
+def polylines(lines: list[list[list[float]]]) -> Any:
+    """One cell for each list of points."""
+    data = _poly_data(np.reshape([point for line in lines for point in line], (-1, 3)))
+    cells, first = vtk.vtkCellArray(), 0
+    for line in lines:
+        cells.InsertNextCell(len(line), list(range(first, first + len(line))))
+        first += len(line)
+    data.SetLines(cells)
+    return data
 
 
 def add_cell_array(data: Any, name: str, values: NDArray[Any]) -> None:

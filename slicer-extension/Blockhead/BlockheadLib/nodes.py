@@ -96,8 +96,8 @@ class Observers:
     def __init__(self) -> None:
         self._tags: list[tuple[Any, int]] = []
 
-    def add(self, subject: Any, event: int, callback: Callable[..., object]) -> None:
-        self._tags.append((subject, subject.AddObserver(event, callback)))
+    def add(self, subject: Any, event: int, callback: Callable[..., object], priority: float = 0.0) -> None:
+        self._tags.append((subject, subject.AddObserver(event, callback, priority)))
 
     def clear(self) -> None:
         while self._tags:

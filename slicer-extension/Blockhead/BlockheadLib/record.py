@@ -6,7 +6,9 @@ import base64
 import io
 import json
 import zipfile
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields
+from math import isnan
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from .nodes import Floats
 from .regions import Region
 
 if TYPE_CHECKING:
-    from blockhead_client import Fit
+    from blockhead_client import Column, Fit
 
 _FORMAT = "blockhead-scene-fit"
 _VERSION = 1
@@ -27,6 +29,7 @@ _VERSION = 1
 class Summary:
     model: str
     block_count: int
+    fascicle_count: int
     aicc: float | None
     tensor_aicc: float | None
     sigma: float
@@ -39,18 +42,38 @@ class Summary:
 
 @dataclass(frozen=True)
 class Measurement:
-    """One of the engine's columns. Block n has `values[n - 1]`."""
+    """One of the engine's columns. Number n has `values[n - 1]`, which is None if it is undetermined."""
 
     name: str
     unit: str
     description: str
-    values: list[float]
+    values: Sequence[float | None]
+
+    @property
+    def title(self) -> str:
+        return f"{self.description} ({self.unit})" if self.unit else self.description
+
+    def array(self) -> Floats:
+        """With NaN for None."""
+        return np.array(self.values, dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Fascicle:
+    blocks: list[int]
+    """A branch lists its trunk's blocks too."""
+    centerline: list[list[float]]
+    """Points in the scan's own RAS."""
+    profile: dict[str, Measurement]
+    """`distance`, `fa`, `md`, `ad` and `rd` at those points."""
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
     summary: Summary
-    measurements: list[Measurement]
+    measurements: dict[str, Measurement]
+    fascicles: list[Fascicle]
+    fascicle_measurements: dict[str, Measurement]
     mesh: BlockMesh
     files: dict[str, bytes]
     """The fit's folder."""
@@ -73,22 +96,42 @@ def fetch_record(
 ) -> Record:
     summary = {field.name: getattr(fit, field.name) for field in fields(Summary)}
     summary["warnings"] = warnings + fit.warnings
-    columns = [Measurement(c.name, c.unit, c.description, c.values.tolist()) for c in fit.table().values()]
-    mesh = BlockMesh.of(fit.mesh())
-    return Record(Summary(**summary), columns, mesh, fit.files(), region, settings, gradient_table)
+    return Record(
+        summary=Summary(**summary),
+        measurements=_measurements(fit.table()),
+        fascicles=[
+            Fascicle(list(f.block_numbers), f.centerline.tolist(), _measurements(f.profile))
+            for f in fit.fascicles()
+        ],
+        fascicle_measurements=_measurements(fit.fascicle_table()),
+        mesh=BlockMesh.of(fit.mesh()),
+        files=fit.files(),
+        region=region,
+        settings=settings,
+        gradient_table=gradient_table,
+    )
+
+
+def _measurements(table: Mapping[str, Column]) -> dict[str, Measurement]:
+    return {
+        name: Measurement(name, c.unit, c.description, [None if isnan(v) else v for v in c.values.tolist()])
+        for name, c in table.items()
+    }
 
 
 def encode_record(record: Record) -> str:
     """A line that names the format, then a zip archive in base64."""
     index = {
-        "summary": asdict(record.summary),
-        "measurements": [asdict(column) for column in record.measurements],
+        "summary": record.summary,
+        "measurements": record.measurements,
+        "fascicles": record.fascicles,
+        "fascicleMeasurements": record.fascicle_measurements,
         "settings": record.settings,
         "gradientTable": record.gradient_table.tolist(),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("index.json", json.dumps(index))
+        archive.writestr("index.json", json.dumps(index, default=asdict))
         for name, data in record.files.items():
             archive.writestr(f"fit/{name}", data, zipfile.ZIP_STORED if name.endswith(".gz") else None)
         for folder, arrays in (("mesh", record.mesh), ("region", record.region)):
@@ -120,10 +163,15 @@ def _read_archive(archive: zipfile.ZipFile) -> Record:
     def arrays(prefix: str) -> dict[str, Any]:
         return {name.removesuffix(".npy"): np.load(io.BytesIO(data)) for name, data in folder(prefix).items()}
 
+    def columns(table: dict[str, Any]) -> dict[str, Measurement]:
+        return {name: Measurement(**column) for name, column in table.items()}
+
     index = json.loads(archive.read("index.json"))
     return Record(
         summary=Summary(**index["summary"]),
-        measurements=[Measurement(**column) for column in index["measurements"]],
+        measurements=columns(index["measurements"]),
+        fascicles=[Fascicle(f["blocks"], f["centerline"], columns(f["profile"])) for f in index["fascicles"]],
+        fascicle_measurements=columns(index["fascicleMeasurements"]),
         mesh=BlockMesh(**arrays("mesh/")),
         files=folder("fit/"),
         region=Region(**arrays("region/")),

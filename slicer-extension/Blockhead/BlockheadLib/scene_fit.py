@@ -8,41 +8,22 @@ from typing import Any
 import numpy as np
 import slicer
 
-from .display import (
-    DIRECTION,
-    add_block_model,
-    add_highlight_model,
-    add_streak_model,
-    coloured_surface,
-    show_colours,
-    show_legends,
-)
-from .errors import UserError
-from .fibre_marks import streaks
+from .display import DIRECTION, FASCICLE, add_block_model
+from .errors import UserError, checked_numbers
+from .fascicles import Fascicles
+from .fit_drawing import FitDrawing
+from .fit_nodes import DATA, TABLE, FitNodes
 from .meshes import BLOCK_ARRAY, BlockMesh
-from .nodes import (
-    Node,
-    Observers,
-    add_node,
-    in_scene,
-    linear_transform,
-    moved,
-    read_matrix,
-    referenced,
-    remove_node,
-)
+from .nodes import Node, Observers, add_node, in_scene, linear_transform, moved, read_matrix, remove_node
+from .plots import add_history_plot
 from .record import Measurement, Record, Summary, decode_record
 from .segments import add_segment
-from .tables import add_history_plot, fill_table
+from .tables import fill_measurements
 
 FIT_ATTRIBUTE = "Blockhead.Fit"
 _SHOWN = "Blockhead.Shown"
 _COLOUR = "Blockhead.Colour"
-_SCAN, _DATA, _STREAKS, _TABLE, _DERIVED = (
-    f"Blockhead{role}" for role in ("Scan", "Data", "Streaks", "Table", "Derived")
-)
-_DERIVED_AS = "Blockhead.Derived"
-_HIGHLIGHT_MM = 0.2
+_SCAN = "BlockheadScan"
 
 
 class SceneFit:
@@ -57,7 +38,10 @@ class SceneFit:
         self._on_change = on_change
         self._record: Record | None = None
         self._selection: tuple[int, ...] = ()
-        self._highlight: Node = None
+        self.selected_fascicles: tuple[int, ...] = ()
+        self.fascicles = Fascicles(self, on_change)
+        self.nodes = FitNodes(model)
+        self._drawing = FitDrawing(self)
         self._visible = self.visible
         self._scan_observers = Observers()
         self._observers = Observers()
@@ -79,7 +63,7 @@ class SceneFit:
     @property
     def table(self) -> Node:
         """A vtkMRMLTableNode of the measurements; None for a fit without blocks."""
-        return self.model.GetNodeReference(_TABLE)
+        return self.model.GetNodeReference(TABLE)
 
     @property
     def problem(self) -> str | None:
@@ -96,7 +80,7 @@ class SceneFit:
     @property
     def measurements(self) -> dict[str, Measurement]:
         """The engine's columns by name, at full precision, in the scan's own RAS."""
-        return {column.name: column for column in self.record.measurements}
+        return dict(self.record.measurements)
 
     def report(self) -> dict[str, Any]:
         """The content of report.json."""
@@ -107,15 +91,15 @@ class SceneFit:
         return self.model.GetAttribute(_COLOUR) or DIRECTION
 
     def colour_choices(self) -> dict[str, str]:
-        """Descriptions by name: the direction, and every measurement."""
-        return {DIRECTION: "Fibre direction", **{c.name: c.description for c in self.record.measurements}}
+        """Descriptions by name: the direction, the fascicle, and every measurement."""
+        scaled = {name: c.description for name, c in self.measurements.items() if name != FASCICLE}
+        return {DIRECTION: "Fibre direction", FASCICLE: "One colour for each", **scaled}
 
     def colour_by(self, name: str) -> None:
         if name not in self.colour_choices():
             raise UserError(f"Blocks can be coloured by {', '.join(self.colour_choices())}; not '{name}'.")
         self.model.SetAttribute(_COLOUR, name)
-        self._colour()
-        self._on_change()
+        self.redraw()
 
     @property
     def shown_count(self) -> int:
@@ -126,8 +110,7 @@ class SceneFit:
         """Draws only the first `count` blocks, or all for None."""
         hides = count is not None and count < self.summary.block_count
         self.model.SetAttribute(_SHOWN, str(max(0, int(count or 0))) if hides else "")
-        self._draw()
-        self._on_change()
+        self.redraw()
 
     @property
     def visible(self) -> bool:
@@ -143,11 +126,7 @@ class SceneFit:
 
     def select(self, numbers: Iterable[int]) -> None:
         """Replaces the selection, and highlights it even where the blocks are not among those shown."""
-        selection = self.checked(numbers)
-        if selection != self._selection:
-            self._selection = selection
-            self._draw_highlight()
-            self._on_change()
+        self.set_selection(self.checked(numbers), ())
 
     def block_of_cell(self, cell_id: int) -> int | None:
         """The block of a cell of the displayed mesh, as a 3D view's picker reports it."""
@@ -161,7 +140,7 @@ class SceneFit:
         from_world = linear_transform(None, self.model)
         if from_world is None:
             return []
-        return self._shown_mesh().blocks_around(moved(np.array(world_ras[:3]), from_world))
+        return self.shown_mesh().blocks_around(moved(np.array(world_ras[:3]), from_world))
 
     def add_segment(
         self, numbers: Iterable[int] | None = None, segmentation: Node = None, name: str | None = None
@@ -178,9 +157,9 @@ class SceneFit:
 
     def history_plot(self) -> Node:
         """A vtkMRMLPlotChartNode of the AICc over time, beside the tensor's. It is made once."""
-        return self.derived("history plot", lambda: add_history_plot(self.record, self.name))
+        return self.nodes.derived("history plot", lambda: add_history_plot(self.record, self.name))
 
-    # The rest is for the logic.
+    # The rest is for this package.
 
     @classmethod
     def add(cls, dwi: Node, model_name: str, on_change: Callable[[], None]) -> SceneFit:
@@ -191,24 +170,22 @@ class SceneFit:
     @property
     def record(self) -> Record:
         if self._record is None:
-            data = self.model.GetNodeReference(_DATA)
+            data = self.model.GetNodeReference(DATA)
             self._record = decode_record("" if data is None else data.GetText() or "", self.name)
         return self._record
 
     def store(self, record: Record, text: str, dwi: Node) -> None:
         """Takes a new result, and drops what was made from the last one."""
-        for node in referenced(self.model, _DERIVED):
-            remove_node(node)
-        self._record, self._selection = record, ()
-        self._part(_DATA, lambda: add_node("vtkMRMLTextNode", f"{self.name} data")).SetText(text)
+        self.nodes.drop_derived()
+        self._record, self._selection, self.selected_fascicles = record, (), ()
+        self.nodes.part(DATA, lambda: add_node("vtkMRMLTextNode", f"{self.name} data")).SetText(text)
         self.model.SetNodeReferenceID(_SCAN, dwi.GetID())
         self.model.SetAttribute(_SHOWN, "")
+        self.fascicles.reset()
         self.model.SetAndObserveTransformNodeID(dwi.GetTransformNodeID())
-        count = record.summary.block_count
-        if count:
-            numbers = Measurement(BLOCK_ARRAY, "", "Rank by importance", list(range(1, count + 1)))
-            table = self._part(_TABLE, lambda: add_node("vtkMRMLTableNode", f"{self.name} table"))
-            fill_table(table, [numbers, *record.measurements])
+        if record.summary.block_count:
+            table = self.nodes.part(TABLE, lambda: add_node("vtkMRMLTableNode", f"{self.name} table"))
+            fill_measurements(table, BLOCK_ARRAY, record.measurements)
         else:
             remove_node(self.table)
         self.restore()
@@ -218,19 +195,7 @@ class SceneFit:
         self._scan_observers.clear()
         if self.dwi is not None:
             self._scan_observers.add(self.dwi, self.dwi.TransformModifiedEvent, self._follow_scan)
-        self._draw()
-        self._colour()
-
-    def derived(self, key: str, make: Callable[[], list[Node]]) -> Node:
-        """The first of the nodes that `make` adds. They last as long as this result does."""
-        for node in referenced(self.model, _DERIVED):
-            if node.GetAttribute(_DERIVED_AS) == key:
-                return node
-        nodes = make()
-        nodes[0].SetAttribute(_DERIVED_AS, key)
-        for node in nodes:
-            self.model.AddNodeReferenceID(_DERIVED, node.GetID())
-        return nodes[0]
+        self._drawing.draw()
 
     def is_on_its_scan(self) -> bool:
         """False once the scan is gone or its own geometry has changed, as by hardening a transform."""
@@ -239,11 +204,7 @@ class SceneFit:
         return bool(np.allclose(read_matrix(self.dwi.GetIJKToRASMatrix), self.record.grid()[1], atol=1e-3))
 
     def checked(self, numbers: Iterable[int]) -> tuple[int, ...]:
-        chosen = tuple(sorted({int(number) for number in numbers}))
-        for number in chosen:
-            if not 1 <= number <= self.summary.block_count:
-                raise UserError(f"'{self.name}' has blocks 1 to {self.summary.block_count}, not {number}.")
-        return chosen
+        return checked_numbers(numbers, self.summary.block_count, self.name, "blocks")
 
     def world_mesh(self) -> BlockMesh | None:
         """What the slice views outline, if anything."""
@@ -251,52 +212,25 @@ class SceneFit:
         if to_world is None or not self.visible or self._record is None:
             return None
         outlined = self.model.GetDisplayNode().GetVisibility2D()
-        return self._shown_mesh().transformed(to_world) if outlined else None
+        return self.shown_mesh().transformed(to_world) if outlined else None
 
-    def parts(self) -> list[Node]:
-        """The nodes that have no meaning without the model."""
-        roles = ("display", "storage", _DATA, _STREAKS, _TABLE, _DERIVED)
-        return [node for role in roles for node in referenced(self.model, role)]
+    def shown_mesh(self) -> BlockMesh:
+        return self.record.mesh.only(self.fascicles.filter(range(1, self.shown_count + 1)))
+
+    def redraw(self) -> None:
+        self._drawing.draw()
+        self._on_change()
+
+    def set_selection(self, blocks: tuple[int, ...], fascicles: tuple[int, ...]) -> None:
+        if (blocks, fascicles) != (self._selection, self.selected_fascicles):
+            self._selection, self.selected_fascicles = blocks, fascicles
+            self._drawing.draw_highlight()
+            self._on_change()
 
     def detach(self) -> None:
         self._observers.clear()
         self._scan_observers.clear()
-        if not slicer.mrmlScene.IsClosing():
-            remove_node(self._highlight)
-
-    def _part(self, role: str, make: Callable[[], Node]) -> Node:
-        if self.model.GetNodeReference(role) is None:
-            self.model.SetNodeReferenceID(role, make().GetID())
-        return self.model.GetNodeReference(role)
-
-    def _shown_mesh(self) -> BlockMesh:
-        return self.record.mesh.only(range(1, self.shown_count + 1))
-
-    def _streaks(self) -> Node:
-        return self._part(_STREAKS, lambda: add_streak_model(f"{self.name} fibres", self.visible))
-
-    def _draw(self) -> None:
-        mesh = self._shown_mesh()
-        self.model.SetAndObservePolyData(coloured_surface(mesh, self.model, self.record.measurements))
-        self._streaks().SetAndObservePolyData(streaks(mesh))
-        maps = [node for node in referenced(self.model, _DERIVED) if node.IsA("vtkMRMLVolumeNode")]
-        for node in (self._streaks(), *maps):
-            node.SetAndObserveTransformNodeID(self.model.GetTransformNodeID())
-        self._draw_highlight()
-
-    def _colour(self) -> None:
-        column = self.measurements.get(self.colour)
-        show_colours(self.model.GetDisplayNode(), column)
-        show_legends(self.model, self._streaks(), column, self.visible and self.summary.block_count > 0)
-
-    def _draw_highlight(self) -> None:
-        if not (self._selection and self.visible):
-            remove_node(self._highlight)
-            return
-        if not in_scene(self._highlight):
-            self._highlight = add_highlight_model(f"{self.name} selection")
-        self._highlight.SetAndObserveTransformNodeID(self.model.GetTransformNodeID())
-        self._highlight.SetAndObservePolyData(self.record.mesh.only(self._selection).shell(_HIGHLIGHT_MM))
+        self._drawing.close()
 
     def _is_live(self) -> bool:
         return self._record is not None and in_scene(self.model) and not slicer.mrmlScene.IsClosing()
@@ -307,15 +241,12 @@ class SceneFit:
 
     def _on_transform_changed(self, *_: object) -> None:
         if self._is_live():
-            self._draw()
-            self._on_change()
+            self.redraw()
 
     def _on_display_changed(self, *_: object) -> None:
         if not self._is_live() or self.model.GetDisplayNode() is None:
             return
         if self.visible != self._visible:
             self._visible = self.visible
-            self._streaks().GetDisplayNode().SetVisibility(self.visible)
-            self._colour()
-            self._draw_highlight()
+            self._drawing.follow_visibility()
         self._on_change()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import slicer
 
+from .colours import Colour
 from .errors import UserError
 from .meshes import BlockMesh
 from .nodes import Floats, Node, add_node, require_linear_transform
@@ -11,7 +12,12 @@ from .volumes import fill_image
 
 
 def add_segment(
-    mesh: BlockMesh, grid: tuple[list[int], Floats], model: Node, segmentation: Node, name: str
+    mesh: BlockMesh,
+    grid: tuple[list[int], Floats],
+    model: Node,
+    segmentation: Node,
+    name: str,
+    colour: Colour | None = None,
 ) -> tuple[Node, str]:
     shape, affine = grid
     inside = mesh.voxels(shape, affine)
@@ -30,7 +36,8 @@ def add_segment(
         converter = slicer.vtkSegmentationConverter
         geometry = converter.SerializeImageGeometry(image)
         content.SetConversionParameter(converter.GetReferenceImageGeometryParameterName(), geometry)
-    segment_id = segmentation.AddSegmentFromBinaryLabelmapRepresentation(image, name)
+    colours = [list(colour)] if colour else []
+    segment_id = segmentation.AddSegmentFromBinaryLabelmapRepresentation(image, name, *colours)
     if not segment_id:
         raise UserError(f"'{segmentation.GetName()}' does not take label maps. Use a new segmentation.")
     return segmentation, segment_id

@@ -1,20 +1,57 @@
-"""A fit's measurements as a table node, and its history as a plot."""
+"""Measurements as table nodes."""
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
 import slicer
+import vtk
 from vtk.util.numpy_support import numpy_to_vtk
 
-from .nodes import Node, add_node
-from .record import Measurement, Record
+from .nodes import Node
+from .record import Measurement
+
+UNDETERMINED = "undetermined"
 
 
-def fill_table(table: Node, columns: list[Measurement]) -> None:
+def numbering(name: str, count: int) -> Measurement:
+    return Measurement(name, "", f"Number of the {name}", list(range(1, count + 1)))
+
+
+def fill_measurements(
+    table: Node, row: str, measurements: Mapping[str, Measurement], names: Sequence[str] = ()
+) -> None:
+    """For reading: a column with an undetermined value holds text, so that it can say so."""
+    count = len(next(iter(measurements.values())).values)
+    columns = [(column, _readable(column)) for column in (numbering(row, count), *measurements.values())]
+    if names:
+        columns.insert(1, (Measurement("name", "", "Name", []), _text(names)))
+    _fill(table, columns)
+
+
+def fill_numbers(table: Node, columns: Iterable[Measurement]) -> None:
+    """For plotting: an undetermined value is NaN, which leaves a gap in a line."""
+    _fill(table, [(column, numpy_to_vtk(column.array(), deep=True)) for column in columns])
+
+
+def _readable(column: Measurement) -> Any:
+    if None in column.values:
+        return _text(UNDETERMINED if value is None else f"{value:.6g}" for value in column.values)
+    return numpy_to_vtk(column.array(), deep=True)
+
+
+def _text(cells: Iterable[str]) -> Any:
+    array = vtk.vtkStringArray()
+    for cell in cells:
+        array.InsertNextValue(cell)
+    return array
+
+
+def _fill(table: Node, columns: list[tuple[Measurement, Any]]) -> None:
     with slicer.util.NodeModify(table):
         table.RemoveAllColumns()
-        for column in columns:
-            array = numpy_to_vtk(np.array(column.values), deep=True)
+        for column, array in columns:
             array.SetName(column.name)
             table.AddColumn(array)
             table.SetColumnUnitLabel(column.name, column.unit)
@@ -23,31 +60,3 @@ def fill_table(table: Node, columns: list[Measurement]) -> None:
         use_titles = getattr(table, "SetUseColumnTitleAsColumnHeader", None)
         (use_titles or table.SetUseColumnNameAsColumnHeader)(True)
         table.SetLocked(True)
-
-
-def add_history_plot(record: Record, name: str) -> list[Node]:
-    """The chart, then the nodes that it is made of."""
-    summary = record.summary
-    steps = [(step["seconds"], step["aicc"]) for step in record.document("report.json")["history"]]
-    steps = [step for step in [*steps, (summary.seconds, summary.aicc)] if step[1] is not None]
-    lines = [Measurement(summary.model, "", "AICc; lower is better", [float(aicc) for _, aicc in steps])]
-    if summary.tensor_aicc is not None and summary.model != "tensor":
-        lines.append(Measurement("tensor", "", "The tensor's AICc", [summary.tensor_aicc] * len(steps)))
-
-    table = add_node("vtkMRMLTableNode", f"{name} history")
-    fill_table(table, [Measurement("seconds", "s", "Time", [float(time) for time, _ in steps]), *lines])
-    chart = add_node("vtkMRMLPlotChartNode", f"{name} AICc")
-    chart.SetTitle(name)
-    chart.SetXAxisTitle("Seconds")
-    chart.SetYAxisTitle("AICc (lower is better)")
-    nodes = [chart, table]
-    for line, colour in zip(lines, [(0.1, 0.4, 0.8), (0.5, 0.5, 0.5)]):
-        series = add_node("vtkMRMLPlotSeriesNode", line.name)
-        series.SetPlotType(series.PlotTypeScatter)
-        series.SetAndObserveTableNodeID(table.GetID())
-        series.SetXColumnName("seconds")
-        series.SetYColumnName(line.name)
-        series.SetColor(*colour)
-        chart.AddAndObservePlotSeriesNodeID(series.GetID())
-        nodes.append(series)
-    return nodes

@@ -15,8 +15,15 @@ from scene_support import slicer
 from slicer_widgets import load_ui
 
 
+def _interactor():
+    interactor = vtk.vtkGenericRenderWindowInteractor()
+    interactor.SetInteractorStyle(None)
+    interactor.SetSize(600, 400)
+    return interactor
+
+
 class LayoutManager(QtCore.QObject):
-    """One 3D view, 400 pixels high, where a pick hits whatever `picker` is told to report."""
+    """A slice view, and a 3D view 400 pixels high where a pick hits whatever `picker` is told to report."""
 
     layoutChanged = QtCore.pyqtSignal(int)
     threeDViewCount = QtCore.pyqtProperty(int, lambda self: 1)
@@ -25,9 +32,16 @@ class LayoutManager(QtCore.QObject):
         super().__init__()
         self.resetThreeDViews = Mock()
         self.picker = Mock(spec=["Pick", "GetPickedNodeID", "GetPickedCellID"])
-        self.interactor = vtk.vtkGenericRenderWindowInteractor()
-        self.interactor.SetInteractorStyle(None)
-        self.interactor.SetSize(600, 400)
+        self.interactor, self.slice_interactor = _interactor(), _interactor()
+        self.xy_to_ras = vtk.vtkMatrix4x4()
+
+    def sliceViewNames(self):
+        return ["Red"]
+
+    def sliceWidget(self, name):
+        view = SimpleNamespace(interactor=lambda: self.slice_interactor)
+        node = SimpleNamespace(GetXYToRAS=lambda: self.xy_to_ras)
+        return SimpleNamespace(sliceView=lambda: view, mrmlSliceNode=lambda: node)
 
     def threeDWidget(self, index):
         managers = {"vtkMRMLModelDisplayableManager": self.picker}

@@ -105,6 +105,7 @@ def test_the_sample_needs_only_two_clicks(panel):
 
 def test_selection_goes_both_ways_in_a_sorted_table(panel):
     fit, table = fit_box(panel), panel.ui.blockTable
+    panel.ui.resultTabs.currentIndex = 1
     assert not panel.ui.deleteButton.enabled
     table.sortByColumn(0, qt.Qt.DescendingOrder)
     table.selectRow(0)
@@ -122,6 +123,70 @@ def test_selection_goes_both_ways_in_a_sorted_table(panel):
     slicer.app.layoutManager().real.layoutChanged.emit(3)
     click_3d(fit, 1)
     assert fit.selection == ()
+
+
+def test_a_click_in_a_slice_takes_a_fascicle_or_a_block_by_the_open_tab(panel):
+    fit, ui, layout = fit_box(panel), panel.ui, slicer.app.layoutManager().real
+    centre = scene.true_corners(scene.BARS[1], scene.PARENT).mean(axis=0)
+    layout.xy_to_ras.DeepCopy(scene.pose((0, 0, 0), centre - (25, 50, 0), (0.5, 0.5, 1)).ravel().tolist())
+
+    def click_slice(x, y):
+        layout.slice_interactor.SetEventInformation(x, y)
+        for event in ("LeftButtonPressEvent", "LeftButtonReleaseEvent"):
+            layout.slice_interactor.InvokeEvent(event)
+        return selected_blocks(ui.fascicleTable), selected_blocks(ui.blockTable)
+
+    assert click_slice(50, 100) == ([fit.fascicles.at_block(2)], [2])
+    assert click_slice(500, 100) == ([], [])
+    ui.resultTabs.currentIndex = 1
+    assert click_slice(50, 100) == ([], [2])
+
+
+def test_every_fascicle_control_acts(panel):
+    fit, ui = fit_box(panel), panel.ui
+    fascicles, table = fit.fascicles, ui.fascicleTable
+    assert "2 fascicles" in ui.summaryLabel.text and not ui.nameEdit.enabled
+    table.sortByColumn(0, qt.Qt.DescendingOrder)
+    table.selectRow(0)
+    assert (fascicles.selection, ui.nameEdit.text) == ((2,), "Fascicle 2")
+    ui.nameEdit.text = "<b>007"
+    ui.centerlineCheck.click()
+    assert fascicles.centerlines_visible
+    click(ui.renameButton)
+    assert table.item(0, 1).text() == fascicles.names[2] == "<b>007"
+
+    click(ui.onlySelectedButton)
+    assert (fascicles.shown, ui.largestLabel.text) == ((2,), "1 of 2")
+    click(ui.showAllButton)
+    ui.largestSlider.value = 1
+    assert fascicles.shown == (1,)
+
+    choose(ui.profileCombo, ui.profileCombo.findText("RD"))
+    click(ui.profileButton)
+    [chart] = slicer.modules.plots.logic().ShowChartInLayout.call_args.args
+    assert chart.GetNthPlotSeriesNode(0).GetYColumnName() == "rd"
+    table.selectAll()
+    click(ui.segmentButton)
+    [segmentation] = scene.nodes("Segmentation")
+    assert list(segmentation.GetSegmentation().ids) == ["Fascicle 1", "<b>007"]
+
+    table.selectRow(0)
+    click(ui.deleteButton)
+    slicer.util.confirmOkCancelDisplay.assert_called_once()
+    assert not panel.logic.status.running and fascicles.given_names
+
+
+def test_an_undetermined_value_says_so_and_sorts_last(panel):
+    from BlockheadLib import Measurement
+    from BlockheadLib.panel.numbered_table import NumberedTable
+    from BlockheadLib.tables import numbering
+
+    widget = qt.QTableWidget()
+    table = NumberedTable(widget, print)
+    table.fill([numbering("block", 5), Measurement("s0", "", "", [2000, None, 9.5, None, 100])])
+    widget.sortByColumn(1, qt.Qt.AscendingOrder)
+    texts = [widget.item(row, 1).text() for row in range(5)]
+    assert texts == ["9.5", "100", "2000", "undetermined", "undetermined"]
 
 
 def test_every_result_control_acts(panel, monkeypatch, tmp_path):
@@ -267,6 +332,14 @@ def test_packages_are_installed_only_after_asking(panel, monkeypatch):
     slicer.util.pip_install.side_effect = None
     click(panel.ui.sampleButton)
     assert "Restart Slicer" in panel.ui.errorLabel.text
+
+
+def test_the_in_process_engine_needs_a_loader_that_can_start_its_own_runtime(panel, monkeypatch):
+    from BlockheadLib import EngineSettings
+
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "0.2.7" if name == "clr_loader" else "9")
+    assert EngineSettings(in_process=True).missing_packages() == ["clr_loader>=0.2.8"]
+    assert EngineSettings().missing_packages() == []
 
 
 def test_engine_settings_are_remembered_without_the_token(open_panel, blockhead, tmp_path):

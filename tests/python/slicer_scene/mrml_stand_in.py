@@ -110,6 +110,9 @@ class vtkMRMLModelDisplayNode(vtkMRMLNode):
     def SetAndObserveColorNodeID(self, id):
         self.change("ColorNodeID", id)
 
+    def GetColorNode(self):
+        return mrmlScene.GetNodeByID(self.state.get("ColorNodeID"))
+
     def AddViewNodeID(self, id):
         self.AddNodeReferenceID("view", id)
 
@@ -118,6 +121,25 @@ class vtkMRMLModelDisplayNode(vtkMRMLNode):
 
     def GetOutputMesh(self):
         return self.referrers("display")[0].GetPolyData()
+
+
+@_properties(SingletonTag=None)
+class vtkMRMLColorTableNode(vtkMRMLNode):
+    def SetTypeToUser(self):
+        self.state.setdefault("LookupTable", vtk.vtkLookupTable())
+
+    def GetLookupTable(self):
+        return self.state["LookupTable"]
+
+    def SetNumberOfColors(self, count):
+        self.GetLookupTable().SetNumberOfTableValues(count)
+
+    def SetColor(self, index, name, *rgba):
+        self.state[index] = name
+        self.GetLookupTable().SetTableValue(index, rgba)
+
+    def GetColorName(self, index):
+        return self.state.get(index)
 
 
 class _Displayable(vtkMRMLNode):
@@ -251,7 +273,7 @@ class vtkMRMLTableNode(vtkMRMLNode):
         return self.state.setdefault("Table", vtk.vtkTable())
 
     def RemoveAllColumns(self):
-        self.GetTable().Initialize()
+        self.change("Table", vtk.vtkTable())
 
     def AddColumn(self, array):
         self.GetTable().AddColumn(array)
@@ -333,7 +355,7 @@ class vtkMRMLSegmentationNode(_Displayable):
     def CreateBinaryLabelmapRepresentation(self):
         return True
 
-    def AddSegmentFromBinaryLabelmapRepresentation(self, image, name):
+    def AddSegmentFromBinaryLabelmapRepresentation(self, image, name, colour=None):
         content = self.GetSegmentation()
         id = content.ids[name] = f"Segment_{len(content.images) + 1}"
         content.images[id] = image
@@ -378,6 +400,9 @@ class vtkMRMLScene(vtk.vtkObject):
 
     def GetNodeByID(self, id):
         return self.nodes.get(id)
+
+    def GetSingletonNode(self, tag, kind):
+        return next((n for n in self.nodes.values() if n.IsA(kind) and n.GetSingletonTag() == tag), None)
 
     def IsNodePresent(self, node):
         return self.nodes.get(node.GetID()) is node

@@ -74,7 +74,8 @@ def test_unreadable_saved_data_is_explained(fit, damage, words):
 def test_colours_and_the_table_follow_the_engines_columns(fit):
     assert {"direction", "fa", "md", "volume"} < set(fit.colour_choices())
     display, numbers = fit.model.GetDisplayNode(), s.cell_values(fit.model, "block")
-    for name, column in fit.measurements.items():
+    for name in ("fa", "md", "volume", "center_r"):
+        column = fit.measurements[name]
         fit.colour_by(name)
         assert display.GetActiveScalarName() == name
         assert display.GetScalarRange() == (min(column.values), max(column.values))
@@ -112,7 +113,7 @@ def test_the_legend_matches_the_colouring(fit, monkeypatch):
     colours = SimpleNamespace(logic=lambda: SimpleNamespace(AddDefaultColorLegendDisplayNode=legends.get))
     monkeypatch.setattr(slicer, "modules", SimpleNamespace(colors=colours), raising=False)
 
-    for name, shown in [("md", [True, False]), ("direction", [False, True])]:
+    for name, shown in [("fascicle", [False, False]), ("md", [True, False]), ("direction", [False, True])]:
         fit.colour_by(name)
         assert [legend.SetVisibility.call_args.args[0] for legend in legends.values()] == shown
     legends[fit.model].SetTitleText.assert_called_with("Mean diffusivity (mm2/s)")

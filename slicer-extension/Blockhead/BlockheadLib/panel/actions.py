@@ -18,6 +18,14 @@ def show_text(label: Any, text: str | None) -> None:
     label.visible = bool(text)
 
 
+def show_slider(slider: Any, label: Any, shown: int, total: int) -> None:
+    slider.blockSignals(True)
+    slider.maximum = max(total, 1)
+    slider.value = shown
+    slider.blockSignals(False)
+    label.text = f"{shown} of {total}"
+
+
 class Actions:
     def __init__(self, ui: Any, logic: BlockheadLogic) -> None:
         self._ui = ui

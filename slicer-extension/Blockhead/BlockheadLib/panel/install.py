@@ -10,7 +10,8 @@ import slicer
 from ..errors import UserError
 from ..logic import BlockheadLogic
 
-_MODULES = {"grpcio": "grpc", "protobuf": "google.protobuf", "pythonnet": "pythonnet"}
+# Where a package is imported under another name.
+_MODULES = {"grpcio": "grpc", "protobuf": "google.protobuf"}
 
 
 def ensure_packages(logic: BlockheadLogic) -> None:
@@ -24,7 +25,7 @@ def ensure_packages(logic: BlockheadLogic) -> None:
     ):
         raise UserError(f"Blockhead cannot run without {listed}. Try again to install.")
 
-    replaces_loaded = any(_MODULES[name] in sys.modules for name in names)
+    replaces_loaded = any(_MODULES.get(name, name) in sys.modules for name in names)
     try:
         slicer.util.pip_install(requirements)
     except Exception as error:

@@ -32,7 +32,7 @@ class Panel:
         self._results = ResultSection(ui, logic, actions)
         self._advanced = AdvancedSection(ui, logic, actions)
         self._engine = EngineSection(ui, logic, actions, self._advanced.load_models)
-        self._picker = Picker(self._results.on_pick)
+        self._picker = Picker(logic, self._results.on_pick)
         self._entered = self._is_first_fit = False
         self._shown_status: Status | None = None
 
@@ -83,7 +83,7 @@ class Panel:
             self._logic.start_fit(request)
         # The 3D view is centred on a scene's first blocks, and after that left as the user turned it.
         self._is_first_fit = not self._logic.fits
-        # Earlier fits stay in the scene, but would cover the new blocks.
+        # The preview needs a clear view.
         for fit in self._logic.fits:
             fit.set_visible(False)
 
@@ -111,6 +111,9 @@ class Panel:
     def _on_fit_ended(self, status: Status) -> None:
         if status.state == "done":
             self._results.fit = self._logic.latest_fit
+            # Earlier fits stay in the scene, but would cover the new blocks.
+            for fit in self._logic.fits:
+                fit.set_visible(fit is self._logic.latest_fit)
             if self._is_first_fit and slicer.app.layoutManager():
                 slicer.app.layoutManager().resetThreeDViews()
         self._is_first_fit = False

@@ -13,11 +13,16 @@ import slicer
 
 from ..errors import UserError
 from ..logic import BlockheadLogic
+from ..nodes import Node
 from ..record import Record
 from ..scene_fit import SceneFit
+from ..tables import numbering
 from . import words
-from .actions import Actions, show_text
-from .block_table import BlockTable
+from .actions import Actions, show_slider, show_text
+from .fascicle_tab import FascicleTab
+from .numbered_table import NumberedTable
+
+_FASCICLE_TAB = 0
 
 
 class ResultSection:
@@ -26,7 +31,8 @@ class ResultSection:
         self.fit: SceneFit | None = None
         self._listed: list[tuple[SceneFit, str]] = []
         self._record: Record | None = None
-        self._table = BlockTable(ui.blockTable, lambda numbers: self._chosen.select(numbers))
+        self._table = NumberedTable(ui.blockTable, lambda numbers: self._chosen.select(numbers))
+        self._fascicles = FascicleTab(ui, actions, lambda: self._chosen.fascicles)
         ui.fitCombo.connect("activated(int)", self._on_fit_chosen)
         ui.colourCombo.connect("activated(int)", lambda: self._chosen.colour_by(ui.colourCombo.currentData))
         ui.shownSlider.connect("valueChanged(int)", lambda shown: self._chosen.show_most_important(shown))
@@ -60,16 +66,22 @@ class ResultSection:
         if not problem:
             self._show(self.fit)
 
-    def on_pick(self, display_node_id: str, cell_id: int, adding: bool) -> None:
-        hit = self._logic.pick_cell(display_node_id, cell_id)
-        if hit:
-            if self.fit and self.fit is not hit[0]:
+    def on_pick(self, hit: tuple[SceneFit, int] | None, adding: bool) -> None:
+        """The open tab decides whether a click takes a whole fascicle or one block."""
+        if hit is None:
+            if self.fit and self.fit.problem is None and not adding:
                 self.fit.select(())
-            self.fit, number = hit
-            self.fit.select(set(self.fit.selection) ^ {number} if adding else {number})
-            self.update()
-        elif self.fit and not adding:
+            return
+        if self.fit and self.fit is not hit[0]:
             self.fit.select(())
+        self.fit, block = hit
+        fascicles = self.fit.fascicles
+        whole = fascicles.at_block(block) if self._ui.resultTabs.currentIndex == _FASCICLE_TAB else None
+        if whole:
+            fascicles.select(set(fascicles.selection) ^ {whole} if adding else {whole})
+        else:
+            self.fit.select(set(self.fit.selection) ^ {block} if adding else {block})
+        self.update()
 
     @property
     def _chosen(self) -> SceneFit:
@@ -81,15 +93,13 @@ class ResultSection:
         ui, total = self._ui, fit.summary.block_count
         if fit.record is not self._record:
             self._record = fit.record
-            self._table.fill(total, list(fit.measurements.values()))
+            self._table.fill([numbering("block", total), *fit.measurements.values()])
+            self._fascicles.fill(fit.fascicles)
             _fill_choices(ui.colourCombo, fit.colour_choices())
             _fill_choices(ui.mapCombo, fit.summary.maps)
         ui.colourCombo.currentIndex = ui.colourCombo.findData(fit.colour)
-        ui.shownSlider.blockSignals(True)
-        ui.shownSlider.maximum = max(total, 1)
-        ui.shownSlider.value = fit.shown_count
-        ui.shownSlider.blockSignals(False)
-        ui.shownLabel.text = f"{fit.shown_count} of {total}"
+        show_slider(ui.shownSlider, ui.shownLabel, fit.shown_count, total)
+        self._fascicles.show(fit.fascicles)
         self._table.select(fit.selection)
         ui.deleteButton.enabled = ui.segmentButton.enabled = bool(fit.selection)
 
@@ -100,12 +110,18 @@ class ResultSection:
         self.update()
 
     def _delete(self) -> None:
+        question = "Fitting again numbers the fascicles afresh, and drops the names that you gave them."
+        if self._chosen.fascicles.given_names and not slicer.util.confirmOkCancelDisplay(question):
+            return
         with self._actions.engine_call():
             self._logic.start_refit(self._chosen, without=self._chosen.selection)
 
     def _make_segment(self) -> None:
-        segmentation, _ = self._chosen.add_segment()
-        show_text(self._ui.statusLabel, f"The segment is in '{segmentation.GetName()}'.")
+        fascicles = self._chosen.fascicles
+        segmentation: Node = None if fascicles.selection else self._chosen.add_segment()[0]
+        for number in fascicles.selection:
+            segmentation, _ = fascicles.add_segment(number, segmentation)
+        show_text(self._ui.statusLabel, f"The selection is in the segmentation '{segmentation.GetName()}'.")
 
     def _show_map(self) -> None:
         with self._actions.engine_call():

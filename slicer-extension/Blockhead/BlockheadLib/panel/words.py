@@ -8,18 +8,19 @@ from ..record import Summary
 
 def progress(status: Status) -> str:
     stage = status.message[:1].upper() + status.message[1:]
-    facts = [*_blocks(status.block_count), f"{status.seconds:.0f} s"]
+    facts = [*_counted(status.block_count, "block"), f"{status.seconds:.0f} s"]
     return f"{stage}: {', '.join(facts)}.\n{_score(status.aicc, status.tensor_aicc)}".strip()
 
 
 def summary(fit: Summary) -> str:
-    facts = [*_blocks(fit.block_count or None), f"{fit.seconds:.1f} s", f"noise level {fit.sigma:.3g}"]
+    facts = _counted(fit.block_count or None, "block") + _counted(fit.fascicle_count or None, "fascicle")
+    facts += [f"{fit.seconds:.1f} s", f"noise level {fit.sigma:.3g}"]
     score = _score(fit.aicc, None if fit.model == "tensor" else fit.tensor_aicc)
     return f"{', '.join(facts)}{', stopped early' if fit.stopped_early else ''}.\n{score}".strip()
 
 
-def _blocks(count: int | None) -> list[str]:
-    return [] if count is None else ["1 block" if count == 1 else f"{count} blocks"]
+def _counted(count: int | None, noun: str) -> list[str]:
+    return [] if count is None else [f"1 {noun}" if count == 1 else f"{count} {noun}s"]
 
 
 def _score(aicc: float | None, tensor: float | None) -> str:

@@ -1,16 +1,18 @@
-"""The table of measurements. It speaks in block numbers, whatever column it is sorted by."""
+"""A table of blocks or fascicles. It speaks in their numbers, whatever column it is sorted by."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import qt
 
+from ..colours import Colour
 from ..record import Measurement
+from ..tables import UNDETERMINED
 
 
-class BlockTable:
+class NumberedTable:
     def __init__(self, widget: Any, on_select: Callable[[tuple[int, ...]], None]) -> None:
         self._widget = widget
         # PythonQt may free an item that Python no longer refers to.
@@ -18,9 +20,9 @@ class BlockTable:
         self._cells: list[list[Any]] = []
         widget.connect("itemSelectionChanged()", lambda: on_select(self._selected()))
 
-    def fill(self, count: int, measurements: Sequence[Measurement]) -> None:
-        table = self._widget
-        columns = [Measurement("block", "", "Rank by importance", list(range(1, count + 1))), *measurements]
+    def fill(self, columns: Sequence[Measurement]) -> None:
+        """The first column holds the numbers."""
+        table, count = self._widget, len(columns[0].values)
         table.blockSignals(True)
         table.sortingEnabled = False
         table.clear()
@@ -35,6 +37,16 @@ class BlockTable:
         table.sortingEnabled = True
         table.resizeColumnsToContents()
         table.blockSignals(False)
+
+    def label(self, position: int, texts: Mapping[int, str], colour: Callable[[int], Colour]) -> None:
+        """Fills a column with a text and a swatch for each number."""
+        self._widget.blockSignals(True)
+        for number, text in texts.items():
+            item = self._cells[number - 1][position]
+            item.setText(text)
+            item.setData(qt.Qt.DecorationRole, qt.QColor(*(round(255 * share) for share in colour(number))))
+        self._widget.resizeColumnToContents(position)
+        self._widget.blockSignals(False)
 
     def select(self, numbers: tuple[int, ...]) -> None:
         if numbers == self._selected():
@@ -59,8 +71,10 @@ def _header(column: Measurement) -> Any:
     return item
 
 
-def _cell(value: float) -> Any:
+def _cell(value: float | None) -> Any:
     """Holds a number and not its text, so that columns sort by value. Exports keep every digit."""
+    if value is None:
+        return qt.QTableWidgetItem(UNDETERMINED)
     item = qt.QTableWidgetItem()
     item.setData(qt.Qt.DisplayRole, round(value) if 1000 <= abs(value) < 1e15 else float(f"{value:.4g}"))
     return item
