@@ -203,7 +203,8 @@ def test_rendering_gives_the_analytic_signal(client):
 def test_more_blocks_than_one_message_holds_travel_both_ways(client, fit):
     count, files = 30_000, fit.files()
     model = json.loads(files["model.json"])
-    small = {**model["blocks"][0], "center": [0, 0, 0], "size": [1.5, 1.5, 1.5], "fascicle": 0}
+    # Outside the scan, where they cost the maps nothing.
+    small = {**model["blocks"][0], "center": [99, 0, 0], "size": [1.5, 1.5, 1.5], "fascicle": 0}
     model["fascicles"] = []
     model["blocks"] = [{**small, "s0": 1 + index} for index in range(count)]
     with client.load_fit({**files, "model.json": json.dumps(model).encode()}) as large:
@@ -211,7 +212,7 @@ def test_more_blocks_than_one_message_holds_travel_both_ways(client, fit):
 
     assert [block.s0 for block in blocks] == list(table["s0"].values) == list(range(1, count + 1))
     assert mesh.block_of_triangle[-1] == count - 1 and mesh.triangles.max() == len(mesh.points) - 1
-    total = client.render(blocks, (1, 1, 1), np.eye(4), [0], [[0, 0, 0]])
+    total = client.render(blocks, (1, 1, 1), nibabel.affines.from_matvec(np.eye(3), [99, 0, 0]), [0], [[0, 0, 0]])
     assert total.data.item() == pytest.approx(count * (count + 1) / 2, rel=1e-3)
 
 

@@ -73,7 +73,7 @@ class Fascicles:
         """An empty name brings back "Fascicle n". Names last until the fit is replaced."""
         names = {**self.given_names, self.checked([number])[0]: tidied(name)}
         self._model.SetAttribute(_NAMES, json.dumps([item for item in sorted(names.items()) if item[1]]))
-        self._fill_table()
+        self.fill_table()
         self._on_change()
 
     @property
@@ -145,15 +145,8 @@ class Fascicles:
         """A new result numbers its fascicles afresh, so an old name could land on another bundle."""
         for attribute in (_NAMES, _SHOWN):
             self._model.SetAttribute(attribute, "")
-        self._fill_table()
 
-    def _chosen(self, numbers: Iterable[int] | None) -> tuple[int, ...]:
-        chosen = self.selection if numbers is None else self.checked(numbers)
-        if not chosen:
-            raise UserError("Select at least one fascicle first.")
-        return chosen
-
-    def _fill_table(self) -> None:
+    def fill_table(self) -> None:
         if not len(self):
             remove_node(self.table)
             return
@@ -161,3 +154,9 @@ class Fascicles:
         table = self._fit.nodes.part(FASCICLE_TABLE, lambda: add_node("vtkMRMLTableNode", title))
         # Slicer can save a table as a CSV file too.
         fill_measurements(table, FASCICLE, self.measurements, [as_cell(name) for name in self.names.values()])
+
+    def _chosen(self, numbers: Iterable[int] | None) -> tuple[int, ...]:
+        chosen = self.selection if numbers is None else self.checked(numbers)
+        if not chosen:
+            raise UserError("Select at least one fascicle first.")
+        return chosen

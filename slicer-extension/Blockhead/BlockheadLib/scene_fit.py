@@ -183,15 +183,16 @@ class SceneFit:
         self.model.SetAttribute(_SHOWN, "")
         self.fascicles.reset()
         self.model.SetAndObserveTransformNodeID(dwi.GetTransformNodeID())
-        if record.summary.block_count:
-            table = self.nodes.part(TABLE, lambda: add_node("vtkMRMLTableNode", f"{self.name} table"))
-            fill_measurements(table, BLOCK_ARRAY, record.measurements)
-        else:
-            remove_node(self.table)
         self.restore()
 
     def restore(self) -> None:
-        """Draws the fit from its record, whatever became of the saved mesh."""
+        """Draws the fit and fills its tables from the record, whatever saving did to those nodes."""
+        if self.summary.block_count:
+            table = self.nodes.part(TABLE, lambda: add_node("vtkMRMLTableNode", f"{self.name} table"))
+            fill_measurements(table, BLOCK_ARRAY, self.measurements)
+        else:
+            remove_node(self.table)
+        self.fascicles.fill_table()
         self._scan_observers.clear()
         if self.dwi is not None:
             self._scan_observers.add(self.dwi, self.dwi.TransformModifiedEvent, self._follow_scan)

@@ -243,4 +243,4 @@ def test_fits_are_independent_and_leave_nothing_behind(logic, fit, saved_scene):
     twin.select([1])
     slicer.mrmlScene.RemoveNode(twin.model)
     assert logic.fits == [fit] and logic.latest_fit is None
-    assert (len(s.nodes("Model")), len(s.nodes("Text")), len(s.nodes("Table"))) == (2, 1, 1)
+    assert (len(s.nodes("Model")), len(s.nodes("Text")), len(s.nodes("Table"))) == (2, 1, 2)
