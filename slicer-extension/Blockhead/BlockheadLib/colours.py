@@ -61,7 +61,10 @@ def _colour_table(tag: str, name: str, entries: Sequence[tuple[str, Sequence[flo
         table.SetName(name)
         table.SetSaveWithScene(False)
         table = slicer.mrmlScene.AddNode(table)
-    # Closing a scene empties its singletons.
+    # Closing a scene empties its singletons. Filling a full one would redraw every fit that uses it.
+    lookup = table.GetLookupTable()
+    if lookup is not None and lookup.GetNumberOfTableValues() == len(entries):
+        return table
     with slicer.util.NodeModify(table):
         table.SetTypeToUser()
         table.SetNumberOfColors(len(entries))

@@ -129,7 +129,7 @@ class vtkMRMLColorTableNode(vtkMRMLNode):
         self.state.setdefault("LookupTable", vtk.vtkLookupTable())
 
     def GetLookupTable(self):
-        return self.state["LookupTable"]
+        return self.state.get("LookupTable")
 
     def SetNumberOfColors(self, count):
         self.GetLookupTable().SetNumberOfTableValues(count)
