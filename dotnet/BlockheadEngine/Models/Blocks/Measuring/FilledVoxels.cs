@@ -46,8 +46,8 @@ internal sealed class FilledVoxels
     /// <summary>Of the true shell mean about the blocks' own, in units of sigma. Zero leaves the mean free.</summary>
     public Lanes Precision(int brick, int shell) => precisions[brick * shells + shell];
 
-    /// <summary>How many filled voxels a block has to itself. One counts for less as others share it, and for nothing once they have half.</summary>
-    public double OwnVoxels(int block) => layout.OfBlock[block].Sum(patch => Sum(Fullness(patch.Brick) * Max(layout.Share(patch) * 2f - 1f, 0)));
+    /// <summary>The number of filled voxels of which a block has the greater part. One counts in full from a share of 60%.</summary>
+    public double OwnVoxels(int block) => layout.OfBlock[block].Sum(patch => Sum(Fullness(patch.Brick) * Clamp((layout.Share(patch) - 0.5f) * 10f, 0, 1)));
 
     public void Reweigh(IReadOnlyList<Block> blocks, ParallelOptions parallel)
     {

@@ -9,7 +9,11 @@ internal static class StandardErrors
 {
     // Larger errors tell a reader nothing. That of FA is absolute, and those of S0 and MD are relative.
     private const double LargestFaError = 0.05, LargestRelativeError = 0.1;
+
     private const int MostNeighbours = 8;
+
+    // In µm²/ms. A block at a limit, or faster than free water, is making up for something that the model lacks.
+    private const double AtLimit = 0.001, FastestAxial = 3.2;
 
     // A face is known to within a voxel before any data are seen.
     private const double FacePrecision = 1;
@@ -18,7 +22,7 @@ internal static class StandardErrors
     public static TissueErrors Of(TissueEquations equations, int block, Tissue tissue, Vec3 untaken)
     {
         Vec3 x = Unknowns.Of(tissue);
-        if (Enumerable.Range(1, 2).Any(axis => x[axis] < Unknowns.Lowest[axis] + 1e-3 || x[axis] > Unknowns.Highest[axis] - 1e-3))
+        if (x.Y < Unknowns.Lowest.Y + AtLimit || x.Z < Unknowns.Lowest.Z + AtLimit || x.Y + x.Z > FastestAxial)
         {
             return default;
         }

@@ -6,9 +6,9 @@ namespace Blockhead.Models.Blocks.Measuring;
 /// <summary>Measures S0, MD and FA, with their standard errors, in blocks whose geometry is settled.</summary>
 internal static class TissueMeter
 {
-    private const int Steps = 4;
+    private const int Steps = 3;
     private const int StepsWhenStopped = 2;
-    private const double LeastOwnVoxels = 1;
+    private const double LeastOwnVoxels = 2;
 
     /// <summary>In empty space the search's values are already the most likely ones, and only gain their errors.</summary>
     /// <param name="canvas">As the search left it, with these blocks on it.</param>
