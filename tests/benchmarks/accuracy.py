@@ -13,9 +13,10 @@ from statistics import median
 from typing import Any, Callable, Iterable
 
 import harness
+import tissue_values
 from harness import Case
+from tissue_values import CUBOIDS
 
-CUBOIDS = ("single", "cross90", "cross60", "cross30", "cross3")
 CURVES = ("cylinder", "horseshoe", "torus")
 
 Table = tuple[list[dict[str, str]], str]
@@ -121,7 +122,12 @@ def noise(engine: Path, _: int) -> Table:
     )
 
 
-TABLES: dict[str, Callable[[Path, int], Table]] = {"phantoms": phantoms, "scans": scans, "noise": noise}
+TABLES: dict[str, Callable[[Path, int], Table]] = {
+    "phantoms": phantoms,
+    "tissue": tissue_values.table,
+    "scans": scans,
+    "noise": noise,
+}
 
 
 def main() -> None:

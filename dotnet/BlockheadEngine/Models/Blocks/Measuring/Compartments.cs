@@ -21,17 +21,24 @@ internal static class Compartments
         AlignedLanes means = bricks.Pack(background.ShellMeans, [.. Enumerable.Range(0, shells)], 1);
         AlignedLanes fill = new(bricks.Count), tissue = new(bricks.Count), water = new(bricks.Count);
         var unmixer = new Unmixer(background.Gradients);
-        var left = new Lanes[shells];
+        Lanes[] drawn = new Lanes[shells], left = new Lanes[shells];
         for (int brick = 0; brick < bricks.Count; brick++)
         {
             Lanes gain = background.Gain.At(bricks, brick);
             for (int shell = 0; shell < shells; shell++)
             {
-                left[shell] = means[brick * shells + shell] - gain * layout.Mix(brick, ofBlocks, shell);
+                drawn[shell] = gain * layout.Mix(brick, ofBlocks, shell);
+            }
+
+            // A block that reaches into a ventricle takes on its water, which is handed back here.
+            Lanes soaked = unmixer.Split(drawn).Water;
+            for (int shell = 0; shell < shells; shell++)
+            {
+                left[shell] = means[brick * shells + shell] - drawn[shell] + soaked * unmixer.WaterDecay(shell);
             }
 
             (Lanes ofTissue, Lanes ofWater) = unmixer.Split(left);
-            Lanes whole = Max(gain * layout.Mix(brick, ofBlocks, 0) + ofTissue + ofWater, 1e-30f);
+            Lanes whole = Max(Max(drawn[0] - soaked, 0) + ofTissue + ofWater, 1e-30f);
             (fill[brick], tissue[brick], water[brick]) = (Clamp(layout.Fill[brick], 0, 1), ofTissue / whole, ofWater / whole);
         }
 
@@ -50,6 +57,8 @@ internal static class Compartments
     {
         private readonly (float Count, float Tissue, float Water)[] decays =
             [.. gradients.Shells.Select(shell => ((float)shell.Volumes.Length, (float)Math.Exp(-shell.B * TissueDiffusivity), (float)Math.Exp(-shell.B * WaterDiffusivity)))];
+
+        public float WaterDecay(int shell) => decays[shell].Water;
 
         public (Lanes Tissue, Lanes Water) Split(ReadOnlySpan<Lanes> means)
         {
