@@ -75,9 +75,7 @@ internal static class Reshape
     /// <summary>One bent block along two that lie end to end; null if they do not.</summary>
     public static Block? Join(Block a, Block b)
     {
-        static Block End(Block block, int side) => block.Slid(side * block.Size.X / 2);
-        (int Out, int In)[] pairings = [(1, 1), (1, -1), (-1, 1), (-1, -1)];
-        (int sideA, int sideB) = pairings.MinBy(sides => (End(a, sides.Out).Center - End(b, sides.In).Center).Length);
+        (int sideA, int sideB) = FacingEnds(a, b);
         (Block exit, Block entry) = (End(a, sideA), End(b, sideB));
         Vec3 leaving = sideA * exit.Fibre, entering = -sideB * entry.Fibre, step = entry.Center - exit.Center, heading = (leaving + entering).Unit();
         double width = Math.Max(Math.Max(a.Size.Y, a.Size.Z), Math.Max(b.Size.Y, b.Size.Z)), length = a.Size.X + b.Size.X + step.Dot(heading);
@@ -98,6 +96,35 @@ internal static class Reshape
         Block middle = a.Size.X > b.Size.X ? a.Slid(sideA * (length - a.Size.X) / 2) : b.Slid(sideB * (length - b.Size.X) / 2), longer = a.Size.X > b.Size.X ? a : b;
         var joined = new Block(middle.Center, Mat3.Frame(chord, middle.Axes.Row1), longer.Size with { X = length }, MeanTissue(a, b)) { Form = longer.Form with { TaperY = 0, TaperZ = 0 } };
         return Bent(joined, turn.Cross(joined.Fibre) / length);
+    }
+
+    /// <summary>Whether one block carries on where the other ends. A side is 1 for the end that the fibre points to, and -1 for the other.</summary>
+    public static bool AreEndToEnd(Block a, Block b, out int sideA, out int sideB)
+    {
+        (sideA, sideB) = FacingEnds(a, b);
+        (Block exit, Block entry) = (End(a, sideA), End(b, sideB));
+        return -sideA * sideB * exit.Fibre.Dot(entry.Fibre) > 0.8 && (entry.Center - exit.Center).Length < 0.3 * Math.Min(exit.Size.Y, exit.Size.Z);
+    }
+
+    /// <summary>One end carried on along the axis, or drawn back if <paramref name="length"/> is negative.</summary>
+    public static Block Lengthened(Block block, int side, double length)
+    {
+        Block slid = block.Slid(side * length / 2);
+        return slid with { Size = slid.Size with { X = block.Size.X + length } };
+    }
+
+    private static Block End(Block block, int side) => block.Slid(side * block.Size.X / 2);
+
+    private static (int SideA, int SideB) FacingEnds(Block a, Block b)
+    {
+        // Ends that point the same way do not face each other, however near they are.
+        double Gap((int A, int B) sides)
+        {
+            (Block exit, Block entry) = (End(a, sides.A), End(b, sides.B));
+            return (exit.Center - entry.Center).Length + (sides.A * sides.B * exit.Fibre.Dot(entry.Fibre) > 0 ? a.Size.X + b.Size.X : 0);
+        }
+
+        return new[] { (1, 1), (1, -1), (-1, 1), (-1, -1) }.MinBy(Gap);
     }
 
     private static Tissue MeanTissue(Block a, Block b)

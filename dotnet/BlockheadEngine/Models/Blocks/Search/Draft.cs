@@ -82,7 +82,7 @@ internal sealed class Draft
     public Block Refine(Block block, Freedom freedom, int iterations) => Refiner.Refine(block, freedom, iterations, Prices.Tolerance);
 
     /// <summary>Refines the draft's blocks in turn, for as long as that might still make the move pay. Returns its profit.</summary>
-    public double Settle(int cycles, int iterations, Freedom freedom = Freedom.All)
+    public double Settle(int cycles, int iterations)
     {
         double profit = Profit;
         for (int cycle = 0; cycle < cycles; cycle++)
@@ -92,14 +92,19 @@ internal sealed class Draft
                 if (edits[index].New is { } block)
                 {
                     Sketch.Erase(block);
-                    block = Refine(block, freedom, iterations);
-                    bool kept = freedom != Freedom.All || cycle == 0 || Refiner.Worth > Prices.Of(block);
+                    block = Refine(block, Freedom.All, iterations);
+                    bool kept = cycle == 0 || Refiner.Worth > Prices.Of(block);
                     edits[index] = edits[index] with { New = kept ? block : null };
                     if (kept)
                     {
                         Sketch.Draw(block);
                     }
                 }
+            }
+
+            if (Assembly.IsSmall)
+            {
+                SlideSeams();
             }
 
             double progress = -profit + (profit = Profit);
@@ -111,5 +116,20 @@ internal sealed class Draft
 
         edits.RemoveAll(edit => ReferenceEquals(edit.Old, edit.New));
         return profit;
+    }
+
+    private void SlideSeams()
+    {
+        for (int first = 0; first < edits.Count; first++)
+        {
+            for (int second = 0; second < first; second++)
+            {
+                if (edits[first].New is { } a && edits[second].New is { } b)
+                {
+                    (a, b) = Seams.Slide(Sketch, Refiner.Steps, a, b);
+                    (edits[first], edits[second]) = (edits[first] with { New = a }, edits[second] with { New = b });
+                }
+            }
+        }
     }
 }

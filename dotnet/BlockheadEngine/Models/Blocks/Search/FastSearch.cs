@@ -157,7 +157,7 @@ internal sealed class FastSearch
             double profit = Revise(prices, Move.Adjust);
             if (small && (profit < prices.PerBlock || round % 4 == 3))
             {
-                profit += Revise(Lowest, Move.Delete, Move.Merge, Move.Join, Move.Bend, Move.Round, Move.Taper, Move.Soften);
+                profit += Revise(Lowest, Move.Delete, Move.Merge, Move.Join, Move.Seam, Move.Bend, Move.Round, Move.Taper, Move.Soften);
             }
 
             RefitGain();

@@ -18,6 +18,7 @@ internal enum Move
     Taper,
     Soften,
     Join,
+    Seam,
 }
 
 /// <summary>The moves on a block of the model. Each leaves its edits on the draft, followed by a short refit.</summary>
@@ -75,6 +76,9 @@ internal static class Moves
             case Move.Soften:
                 Reform(member, block with { Form = block.Form with { Softness = block.Form.IsSoft ? 0 : draft.Refiner.Steps.UsualSoftness } }, draft);
                 break;
+            case Move.Seam when draft.Assembly.IsSmall:
+                Seam(member, attempt, draft);
+                break;
             case Move.Join:
                 Merge(member, attempt, draft, other => Reshape.Join(block, other));
                 break;
@@ -88,6 +92,27 @@ internal static class Moves
         {
             SettleWithNeighbours(member, draft);
         }
+    }
+
+    /// <summary>Refits a block with those that carry it on. Every other time, it first takes over the whole length of the shortest.</summary>
+    private static void Seam(Member member, int attempt, Draft draft)
+    {
+        Block block = member.Block;
+        Member? next = draft.Assembly.Neighbours(member).Where(other => Reshape.AreEndToEnd(block, other.Block, out _, out _)).MinBy(other => other.Block.Size.X);
+        if (next is null)
+        {
+            return;
+        }
+
+        if (attempt % 2 == 1 && Reshape.AreEndToEnd(block, next.Block, out int side, out _))
+        {
+            draft.Delete(next);
+            draft.Replace(member, Reshape.Lengthened(block, side, next.Block.Size.X), 4);
+            draft.Assembly.Neighbours(next).Take(3).ToList().ForEach(draft.Loosen);
+        }
+
+        draft.Loosen(member);
+        SettleWithNeighbours(member, draft);
     }
 
     /// <summary>Gives a block a freedom of form, or takes one away.</summary>
