@@ -212,7 +212,9 @@ def test_more_blocks_than_one_message_holds_travel_both_ways(client, fit):
 
     assert [block.s0 for block in blocks] == list(table["s0"].values) == list(range(1, count + 1))
     assert mesh.block_of_triangle[-1] == count - 1 and mesh.triangles.max() == len(mesh.points) - 1
-    total = client.render(blocks, (1, 1, 1), nibabel.affines.from_matvec(np.eye(3), [99, 0, 0]), [0], [[0, 0, 0]])
+    total = client.render(
+        blocks, (1, 1, 1), nibabel.affines.from_matvec(np.eye(3), [99, 0, 0]), [0], [[0, 0, 0]]
+    )
     assert total.data.item() == pytest.approx(count * (count + 1) / 2, rel=1e-3)
 
 

@@ -55,7 +55,9 @@ class Fascicles:
         """The fascicle that owns a block or, if that one is hidden, a shown branch that runs through it."""
         owner = int(self._fit.measurements[FASCICLE].values[self._fit.checked([block])[0] - 1] or 0)
         through = [number for number in self.shown if block in self[number].blocks]
-        return owner if owner in through else min(through, default=None)
+        if not through:
+            return None
+        return owner if owner in through else through[0]
 
     def blocks_of(self, numbers: Iterable[int]) -> set[int]:
         return {block for number in numbers for block in self[number].blocks}
