@@ -8,7 +8,7 @@ namespace Blockhead.Host.Tests;
 public class FitJobTests
 {
     private static readonly Block Cube = new(Vec3.Zero, Mat3.Identity, new(2, 2, 2), new(100, 7e-4, 0.7));
-    private static readonly FinishedFit Nothing = new(null!, [], [], []);
+    private static readonly FinishedFit Nothing = new(null!, [], [], [], []);
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
     private static CancellationToken Cancel => TestContext.Current.CancellationToken;
