@@ -8,7 +8,7 @@ namespace Blockhead.Host.Messages;
 internal static class Pieces
 {
     /// <summary>Small enough for the seven arrays of a mesh to share a message.</summary>
-    private const int Bytes = 1 << 19;
+    private const int Bytes = 1 << 18;
 
     /// <summary>Blocks, table rows and the like in one message, which leaves 8 KiB for each.</summary>
     public const int Rows = 512;
