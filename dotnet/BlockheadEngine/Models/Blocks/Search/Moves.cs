@@ -128,7 +128,10 @@ internal static class Moves
     /// <param name="mergeWith">Null for a neighbour that does not suit.</param>
     private static void Merge(Member member, int attempt, Draft draft, Func<Block, Block?> mergeWith)
     {
-        (Member, Block?)[] choices = [.. draft.Assembly.Neighbours(member).Take(12).Select(other => (other, mergeWith(other.Block))).Where(choice => choice.Item2 is not null).Take(3)];
+        // Where three bundles cross, the signal is nearly isotropic, so a bundle's two arms may not even touch.
+        Member[] neighbours = draft.Assembly.Neighbours(member);
+        IEnumerable<Member> others = draft.Assembly.IsSmall ? neighbours.Union(draft.Assembly.Members.Where(other => other != member)) : neighbours.Take(12);
+        (Member, Block?)[] choices = [.. others.Select(other => (other, mergeWith(other.Block))).Where(choice => choice.Item2 is not null).Take(3)];
         if (choices.Length == 0)
         {
             return;
@@ -140,6 +143,8 @@ internal static class Moves
         draft.Add(draft.Refine(merged!, Freedom.All, 8));
         if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.PerBlock || draft.Assembly.IsSmall))
         {
+            // Across a gap, what the merged block now covers is the partner's concern too.
+            Array.ForEach(draft.Assembly.IsSmall && !neighbours.Contains(partner) ? draft.Assembly.Neighbours(partner) : [], draft.Loosen);
             SettleWithNeighbours(member, draft);
         }
     }
