@@ -13,6 +13,7 @@ internal sealed class BlockField
     private readonly int[] rowOfVoxel, firstOfRow;
     private readonly Cell[][] byBlock;
     private readonly Cell[] byRow;
+    private readonly int[]?[] touching;
     private readonly double[] volumePerShare;
     private readonly Mat3 rasToVoxel;
 
@@ -26,7 +27,7 @@ internal sealed class BlockField
             rowOfVoxel[region.Voxels[row]] = row;
         }
 
-        (byBlock, volumePerShare) = (new Cell[blocks.Count][], new double[blocks.Count]);
+        (byBlock, volumePerShare, touching) = (new Cell[blocks.Count][], new double[blocks.Count], new int[blocks.Count][]);
         Parallel.For(0, blocks.Count, parallel, Cut);
         byRow = [.. byBlock.SelectMany(cells => cells).OrderBy(cell => cell.Row)];
         firstOfRow = new int[region.Count + 1];
@@ -59,13 +60,17 @@ internal sealed class BlockField
 
     public Vec3 ToVoxel(Vec3 ras) => rasToVoxel * (ras - Grid.OriginRas);
 
+    public bool InRegion(Vec3 ras) => ToVoxel(ras) is var voxel && RowOf((int)Math.Round(voxel.X), (int)Math.Round(voxel.Y), (int)Math.Round(voxel.Z)) >= 0;
+
     /// <summary>In mm³. A block's cells add up to its exact volume if it lies within the region.</summary>
     public double VolumeOf(in Cell cell) => cell.Share * volumePerShare[cell.Block];
 
-    /// <summary>The blocks in this one's voxels and in those that share a face with them, with repeats.</summary>
-    public List<int> Touching(int block)
+    /// <summary>The blocks in this one's voxels and in those that share a face with them.</summary>
+    public int[] Touching(int block) => touching[block] ??= FindTouching(block);
+
+    private int[] FindTouching(int block)
     {
-        List<int> found = [];
+        HashSet<int> found = [];
         foreach (Cell cell in byBlock[block])
         {
             (int i, int j, int k) = Grid.Locate(Region.Voxels[cell.Row]);
@@ -82,7 +87,7 @@ internal sealed class BlockField
             }
         }
 
-        return found;
+        return [.. found.Order()];
     }
 
     private int RowOf(int i, int j, int k) => Grid.Contains(i, j, k) ? rowOfVoxel[Grid.IndexOf(i, j, k)] : -1;

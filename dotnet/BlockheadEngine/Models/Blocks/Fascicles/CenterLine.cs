@@ -58,7 +58,14 @@ internal sealed class CenterLine
         return nearest;
     }
 
-    /// <summary>Moved sideways to the middle of some weighted positions. A stretch with none beside it stays.</summary>
+    /// <summary>Whether a position is within <paramref name="reach"/> mm of the line, with a direction within so many degrees of the line's there.</summary>
+    public bool Fits(Vec3 position, Vec3 direction, double reach, double degrees)
+    {
+        int point = Nearest(position);
+        return (position - points[point]).Length <= reach && Math.Abs(direction.Dot(tangents[point])) >= double.CosPi(degrees / 180);
+    }
+
+    /// <summary>Moved sideways to the middle of some weighted positions, and smoothed. A stretch with none beside it stays.</summary>
     public CenterLine Centered(IEnumerable<(Vec3 Position, double Weight)> masses, double spacing)
     {
         var moments = new Vec3[points.Length];
@@ -84,7 +91,8 @@ internal sealed class CenterLine
             return position + moment / weight;
         }
 
-        return new([.. points.Select(Shifted)], spacing);
+        Vec3[] moved = [.. points.Select(Shifted)];
+        return new([.. moved.Select((position, point) => point == 0 || point == moved.Length - 1 ? position : (moved[point - 1] + 2 * position + moved[point + 1]) / 4)], spacing);
     }
 
     /// <summary>Running towards the right, the front or the top, whichever its ends differ in most, so that profiles of two fits line up.</summary>

@@ -5,20 +5,20 @@ namespace Blockhead.Models.Blocks.Fascicles;
 /// <summary>Links blocks into fascicles, and measures them.</summary>
 internal static class Linker
 {
-    /// <summary>The same blocks, each with its owner's number, and the fascicles by falling volume.</summary>
+    /// <summary>The same blocks, each with its owner's number, and the fascicles by falling volume times strength.</summary>
     public static (IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles) Link(IReadOnlyList<Block> blocks, Region region, GradientTable gradients, ParallelOptions parallel)
     {
         var field = new BlockField(blocks, region, parallel);
         double[] strengths = [.. blocks.Select(block => Strength(block.Tissue, gradients))];
-        (Route Route, double Volume)[] routes = [.. new Router(field, strengths).Routes().Select(route => (Route: route, Volume: Volume(field, route))).OrderByDescending(pair => pair.Volume)];
+        Route[] routes = [.. new Router(field, strengths).Routes()];
         Block[] owned = [.. blocks];
         for (int index = 0; index < routes.Length; index++)
         {
-            routes[index].Route.Owned.ForEach(block => owned[block] = blocks[block] with { Fascicle = index + 1 });
+            routes[index].Owned.ForEach(block => owned[block] = blocks[block] with { Fascicle = index + 1 });
         }
 
         var fascicles = new Fascicle[routes.Length];
-        Parallel.For(0, routes.Length, parallel, index => fascicles[index] = Measure(field, owned, routes[index].Route, routes[index].Volume));
+        Parallel.For(0, routes.Length, parallel, index => fascicles[index] = Measure(field, owned, routes[index]));
         return (owned, fascicles);
     }
 
@@ -30,7 +30,7 @@ internal static class Linker
     private static double Volume(BlockField field, Route route) =>
         route.Owned.SelectMany(field.Of).GroupBy(cell => cell.Row).Sum(voxel => voxel.Sum(cell => field.VolumeOf(cell)) / Math.Max(1, voxel.Sum(cell => cell.Share)));
 
-    private static Fascicle Measure(BlockField field, Block[] blocks, Route route, double volume)
+    private static Fascicle Measure(BlockField field, Block[] blocks, Route route)
     {
         CenterLine line = route.Line.Oriented();
         Cell[] own = [.. route.Owned.SelectMany(field.Of)];
@@ -38,7 +38,7 @@ internal static class Linker
         return new(
             [.. route.Owned.Union(route.Trunk.Select(cell => cell.Block)).Order().Select(block => block + 1)],
             [.. line.Points.Select((position, point) => new Station(position, point * line.Spacing, Means(field, sections[point])))],
-            volume,
+            Volume(field, route),
             Means(field, own),
             route.Trunk.GroupBy(cell => blocks[cell.Block].Fascicle).MaxBy(trunk => trunk.Sum(cell => cell.Share))?.Key ?? 0);
     }

@@ -1,122 +1,118 @@
+using Blockhead.Imaging;
+
 namespace Blockhead.Models.Blocks.Fascicles;
 
-/// <summary>A fascicle before it is measured and numbered. Blocks count from 0.</summary>
+/// <summary>A fascicle before it is measured and numbered. Blocks count from 0, and the first that it owns is the one that started it.</summary>
 /// <param name="Trunk">The cells of other routes' blocks that this one runs on through.</param>
 internal sealed record Route(CenterLine Line, List<int> Owned, IReadOnlyList<Cell> Trunk);
 
-/// <summary>Shares blocks out among routes. The weightiest free block starts a route, which takes the free blocks that lie along it.</summary>
+/// <summary>Shares blocks out among routes. The plainest free block starts a route, which takes the free blocks that lie along it.</summary>
+/// <param name="strengths">How much each block's direction counts.</param>
 internal sealed class Router(BlockField field, double[] strengths)
 {
-    // A cell lies along a line within this many degrees, and this many voxels beyond the half width of the first block.
+    // Degrees between directions that are the same, and roughly the same.
     private const double Parallel = 25;
-    private const double Reach = 3;
-
-    // The share of a block that must lie along a route, and the least strength beside that of the route's first block.
-    private const double Most = 0.6;
-    private const double Weak = 0.2;
-
-    // A route keeps the trunk that it runs into only if its own blocks steer this share of its line.
-    private const double LeastBranch = 0.15;
-
-    // A route with under this share of another's weight joins it, if it lies mostly within it and within this many degrees.
-    private const double Slight = 0.15;
     private const double Askew = 45;
 
-    private readonly Tracer tracer = new(field, strengths);
-    private readonly Route?[] owners = new Route?[field.Blocks.Count];
+    // Voxels that a route reaches beyond the half width of its first block.
+    private const double Reach = 2;
 
+    // Shares of a block or a line.
+    private const double Most = 0.6;
+    private const double NearlyAll = 0.9;
+
+    // Blocks whose strengths differ by more than this factor are not one tissue.
+    private const double Contrast = 4;
+
+    // A route with under this share of another's weight is a patch on it, not a branch.
+    private const double Slight = 0.15;
+
+    private readonly Route?[] owners = new Route?[field.Blocks.Count];
+    private readonly double[] weights = [.. strengths.Select((strength, block) => strength * field.Of(block).Sum(cell => field.VolumeOf(cell)))];
+
+    /// <summary>By falling weight, which is volume times strength.</summary>
     public List<Route> Routes()
     {
         List<Route> routes = [];
-        Dictionary<Route, double> weights = new(ReferenceEqualityComparer.Instance);
-        foreach (int block in Enumerable.Range(0, owners.Length).OrderByDescending(Weight).Where(block => owners[block] is null))
+        foreach (int block in Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * weights[block]).Where(block => owners[block] is null))
         {
             Route route = Start(block);
-            double weight = route.Owned.Sum(Weight);
-            if (Host(route) is { } host && weight < Slight * weights[host])
+            Route? host = Surrounding(route) ?? Retraced(route);
+            route.Owned.ForEach(owned => owners[owned] = host ?? route);
+            if (host is null)
+            {
+                routes.Add(route);
+            }
+            else
             {
                 host.Owned.AddRange(route.Owned);
-                route.Owned.ForEach(owned => owners[owned] = host);
-                continue;
             }
-
-            route.Owned.ForEach(owned => owners[owned] = route);
-            weights[route] = weight;
-            routes.Add(route);
         }
 
-        return routes;
+        return [.. routes.OrderByDescending(route => Weight(route.Owned))];
     }
 
-    private double Weight(int block) => strengths[block] * field.Of(block).Sum(cell => field.VolumeOf(cell));
+    private double Weight(List<int> blocks) => blocks.Sum(block => weights[block]);
+
+    private double Weight(Cell cell) => strengths[cell.Block] * field.VolumeOf(cell);
+
+    private bool AreAlike(int one, int other) => strengths[one] <= Contrast * strengths[other] && strengths[other] <= Contrast * strengths[one];
+
+    private double ReachOf(int block) => Reach * field.Spacing + Math.Sqrt(field.Blocks[block].Size.Y * field.Blocks[block].Size.Z) / 2;
 
     private Route Start(int first)
     {
-        Block block = field.Blocks[first];
-        List<Footstep> steps = tracer.Typical(first);
-        Route alone = new(CenterLine.AxisOf(block, field.Spacing), [first], []);
-        if (steps.Count < 2)
-        {
-            return alone;
-        }
-
-        double reach = Reach * field.Spacing + Math.Sqrt(block.Size.Y * block.Size.Z) / 2;
-        CenterLine line = LineOf(steps);
-        List<int> owned = Gather(first, line, steps, reach);
-        bool IsOwn(Footstep step) => owned.Contains(step.Block);
-        if (steps.Count(IsOwn) < LeastBranch * steps.Count || owned.Sum(Weight) < Slight * Trunk(steps, line, owned).Sum(cell => strengths[cell.Block] * field.VolumeOf(cell)))
-        {
-            steps = steps[Math.Max(0, steps.FindIndex(IsOwn))..(steps.FindLastIndex(IsOwn) + 1)];
-            if (steps.Count < 2)
-            {
-                return alone;
-            }
-
-            line = LineOf(steps);
-            owned = Gather(first, line, steps, reach);
-        }
-
-        List<Cell> trunk = Trunk(steps, line, owned);
-        if (owned.Count == 1 && trunk.Count == 0)
-        {
-            return alone;
-        }
-
-        line = Centered(line, [.. owned.SelectMany(field.Of), .. trunk]);
-        owned = [.. owned.Union(Gather(first, line, steps, reach))];
-        return new(Centered(line, [.. owned.SelectMany(field.Of), .. trunk]), owned, trunk);
+        List<Footstep> steps = new Tracer(field, strengths, owners).Through(first);
+        Route route = Along(first, steps);
+        bool IsOwn(Footstep step) => route.Owned.Contains(step.Block);
+        return steps.Count(IsOwn) < Slight * steps.Count || Weight(route.Owned) < Slight * route.Trunk.Sum(Weight)
+            ? Along(first, steps[steps.FindIndex(IsOwn)..(steps.FindLastIndex(IsOwn) + 1)])
+            : route;
     }
 
-    private CenterLine LineOf(List<Footstep> steps) => new([.. steps.Select(step => step.Position)], field.Spacing);
+    private Route Along(int first, List<Footstep> steps)
+    {
+        Route Alone() => new(CenterLine.AxisOf(field.Blocks[first], field.Spacing), [first], []);
+        if (steps.Count < 2)
+        {
+            return Alone();
+        }
 
-    private CenterLine Centered(CenterLine line, List<Cell> cells) =>
-        line.Centered(cells.Select(cell => (cell.Position, strengths[cell.Block] * field.VolumeOf(cell))), field.Spacing);
+        CenterLine line = new([.. steps.Select(step => step.Position)], field.Spacing);
+        int[] passed = [.. steps.Select(step => step.Block).Distinct()];
+        Cell[] trunk = [.. passed.Where(block => owners[block] is not null).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, Reach * field.Spacing, Parallel))];
+        List<int> owned = [first];
 
-    private List<Cell> Trunk(List<Footstep> steps, CenterLine line, List<int> owned) =>
-    [
-        .. steps.Select(step => step.Block).Distinct().Where(block => block >= 0 && owners[block] is not null && !owned.Contains(block))
-            .SelectMany(field.Of).Where(cell => LiesAlong(line, cell, Reach * field.Spacing, Parallel)),
-    ];
+        // The traced line may hug one side of the bundle, so the second round gathers around the middle of the first.
+        for (int round = 0; round < 2; round++)
+        {
+            Gather(owned, line, passed);
+            IEnumerable<Cell> beside = owned.SelectMany(field.Of).Concat(trunk).Where(cell => line.Fits(cell.Position, cell.Fibre, ReachOf(first), Parallel));
+            line = line.Centered(beside.Select(cell => (cell.Position, Weight(cell))), field.Spacing);
+        }
+
+        return owned.Count == 1 && trunk.Length == 0 ? Alone() : new(line, owned, trunk);
+    }
 
     /// <summary>Spreads from the blocks that a line passes through to those that touch them, while they lie along it.</summary>
-    private List<int> Gather(int first, CenterLine line, List<Footstep> steps, double reach)
+    private void Gather(List<int> owned, CenterLine line, int[] passed)
     {
-        HashSet<int> seen = [first, -1];
-        List<int> owned = [first];
-        void Offer(IEnumerable<int> blocks) => owned.AddRange([.. blocks.Where(block =>
-            seen.Add(block) && owners[block] is null && strengths[block] >= Weak * strengths[first] && IsMostly(field.Of(block), cell => LiesAlong(line, cell, reach, Parallel)))]);
+        HashSet<int> seen = [.. owned];
+        double reach = ReachOf(owned[0]);
+        bool Lies(Cell[] cells, double share, double degrees) =>
+            cells.Where(cell => line.Fits(cell.Position, cell.Fibre, reach, degrees)).Sum(cell => cell.Share) > share * cells.Sum(cell => cell.Share);
+        void Offer(int[] blocks) => owned.AddRange([.. blocks.Where(block =>
+            seen.Add(block) && owners[block] is null && AreAlike(block, owned[0]) && Lies(field.Of(block), Most, Parallel) && Lies(field.Of(block), NearlyAll, 90))]);
 
-        Offer(steps.Select(step => step.Block));
+        Offer(passed);
         for (int next = 0; next < owned.Count; next++)
         {
             Offer(field.Touching(owned[next]));
         }
-
-        return owned;
     }
 
-    /// <summary>The route, if any, in whose voxels most of this one lies and roughly follows the fibres.</summary>
-    private Route? Host(Route route)
+    /// <summary>A far weightier route in whose voxels most of this one lies, either roughly along its fibres or too faint to cross them.</summary>
+    private Route? Surrounding(Route route)
     {
         double leastCos = Math.Cos(double.DegreesToRadians(Askew));
         Route? Around(Cell cell)
@@ -124,7 +120,8 @@ internal sealed class Router(BlockField field, double[] strengths)
             (Route? fullest, double most) = (null, 0);
             foreach (ref readonly Cell other in field.InRow(cell.Row))
             {
-                if (owners[other.Block] is { } owner && other.Share > most && Math.Abs(other.Fibre.Dot(cell.Fibre)) > leastCos)
+                if (owners[other.Block] is { } owner && other.Share > most
+                    && (Math.Abs(other.Fibre.Dot(cell.Fibre)) > leastCos || Contrast * strengths[cell.Block] < strengths[other.Block]))
                 {
                     (fullest, most) = (owner, other.Share);
                 }
@@ -135,14 +132,16 @@ internal sealed class Router(BlockField field, double[] strengths)
 
         Cell[] cells = [.. route.Owned.SelectMany(field.Of)];
         double total = cells.Sum(cell => cell.Share);
-        return cells.GroupBy(Around).FirstOrDefault(group => group.Sum(cell => cell.Share) > Most * total)?.Key;
+        Route? host = cells.GroupBy(Around).FirstOrDefault(group => group.Sum(cell => cell.Share) > Most * total)?.Key;
+        return host is not null && Weight(route.Owned) < Slight * Weight(host.Owned) ? host : null;
     }
 
-    private static bool IsMostly(Cell[] cells, Func<Cell, bool> test) => cells.Where(test).Sum(cell => cell.Share) > Most * cells.Sum(cell => cell.Share);
-
-    private static bool LiesAlong(CenterLine line, Cell cell, double reach, double degrees)
+    /// <summary>A touching route of like strength, beside whose line nearly all of this one's runs.</summary>
+    private Route? Retraced(Route route)
     {
-        int point = line.Nearest(cell.Position);
-        return (cell.Position - line.Points[point]).Length <= reach && Math.Abs(cell.Fibre.Dot(line.Tangents[point])) >= Math.Cos(double.DegreesToRadians(degrees));
+        (Vec3 Position, Vec3 Tangent)[] points = [.. route.Line.Points.Zip(route.Line.Tangents)];
+        return field.Touching(route.Owned[0]).Select(block => owners[block]).OfType<Route>().Distinct().FirstOrDefault(other =>
+            AreAlike(route.Owned[0], other.Owned[0])
+            && points.Count(point => other.Line.Fits(point.Position, point.Tangent, ReachOf(other.Owned[0]), Parallel)) > NearlyAll * points.Length);
     }
 }

@@ -1,107 +1,195 @@
+using System.Runtime.InteropServices;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.Blocks.Fascicles;
 
-/// <summary>A point of a traced line, with the block that steers it most (-1 in a gap) and the strength of those that agree with it.</summary>
-internal readonly record struct Footstep(Vec3 Position, int Block, double Support);
+/// <summary>A point of a traced line, with the block whose fibres it follows there.</summary>
+internal readonly record struct Footstep(Vec3 Position, int Block);
 
-/// <summary>Follows lines through the blocks' fibre directions.</summary>
+/// <summary>
+/// Finds the best line through a block by a beam search, one voxel a step. A line follows one block's fibres at a time.
+/// It earns up to 1 for a step among fibres that run its way, and pays for gaps, for sidesteps and for changing to a block at an angle.
+/// </summary>
 /// <param name="strengths">How much each block's direction counts.</param>
-internal sealed class Tracer(BlockField field, double[] strengths)
+/// <param name="owners">Null for a block that is still free.</param>
+internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owners)
 {
-    private const int Seeds = 32;
-    private const int MostSteps = 2000;
+    private const int Beam = 16;
 
-    // In voxels.
-    private const double Step = 0.5;
-    private const double LongestGap = 3;
+    // Support at this share of the first block's strength earns half.
+    private const double HalfSupport = 0.2;
 
-    // A block's pull falls as exp(-Sharpness·(1 - cos)), which leaves 2% at 30 degrees, and ends at WidestTurn degrees.
-    private const double Sharpness = 30;
-    private const double WidestTurn = 50;
+    // What every step costs, what one outside the region costs more, and how far a line may fall below its own best.
+    private const double StepCost = 0.25;
+    private const double OutsideCost = 1;
+    private const double Patience = 4;
 
-    // Support below this share of the seed block's strength is a gap.
-    private const double Faint = 0.1;
+    // A step's profit is multiplied by these on the block that the line is for, and on one that has an owner.
+    private const double FirstWorth = 5;
+    private const double OwnedWorth = 0.5;
 
-    // How hard a line is turned away from the bundle's wall.
-    private const double WallPush = 0.15;
+    // A sidestep, in voxels, and its cost.
+    private const double Sidestep = 0.3;
+    private const double SidestepCost = 0.3;
+
+    // Changing blocks costs this times the squared angle in radians; and this much more for leaving one that goes on.
+    private const double TurnCost = 5;
+    private const double LeavingCost = 10;
+    private const double WidestTurn = 60;
 
     private readonly double leastCos = Math.Cos(double.DegreesToRadians(WidestTurn));
-    private readonly Mat3 slopeToRas = field.Spacing * field.Region.Grid.VoxelToRas.Inverse().Transposed();
+    private readonly List<(int Block, double Share, Vec3 Fibre)> present = [];
 
-    /// <summary>Of lines seeded throughout a block, the one that has most in common with the rest. Empty if the block is too slight to carry one.</summary>
-    public List<Footstep> Typical(int block)
+    /// <summary>Empty for a block that lies outside the region.</summary>
+    public List<Footstep> Through(int block)
     {
         Cell[] cells = field.Of(block);
-        double fullest = cells.Length == 0 ? 0 : cells.Max(cell => cell.Share);
-        Cell[] inner = [.. cells.Where(cell => cell.Share >= fullest / 2)];
-        int count = Math.Min(Seeds, (inner.Length + 1) / 2);
-        List<Footstep>[] lines = [.. Enumerable.Range(0, count).Select(seed => Trace(inner[(int)((seed + 0.5) * inner.Length / count)]))];
-        Dictionary<int, double>[] visits = [.. lines.Select(line => line.Where(step => step.Block >= 0).AggregateBy(step => step.Block, 0.0, (sum, step) => sum + step.Support).ToDictionary())];
-        double Common(int line) => visits[line].Sum(visit => visits.Sum(other => Math.Min(visit.Value, other.GetValueOrDefault(visit.Key))));
-        return count == 0 ? [] : lines[Enumerable.Range(0, count).MaxBy(Common)];
-    }
-
-    private List<Footstep> Trace(Cell seed)
-    {
-        double floor = Faint * strengths[seed.Block];
-        List<Footstep> ahead = Follow(seed.Position, seed.Fibre, floor, out bool closed);
-        return closed ? ahead : [.. Follow(seed.Position, -seed.Fibre, floor, out _).Skip(1).Reverse(), .. ahead];
-    }
-
-    private List<Footstep> Follow(Vec3 start, Vec3 outwards, double floor, out bool closed)
-    {
-        List<Footstep> steps = [];
-        (Vec3 at, Vec3 heading, double stride, int supported) = (start, outwards, Step * field.Spacing, 0);
-        closed = false;
-        while (!closed && steps.Count < MostSteps && (steps.Count - supported) * Step <= LongestGap)
+        if (cells.Length == 0)
         {
-            (Vec3 fibre, Vec3 inwards, int block, double support) = Look(at, heading);
-            steps.Add(new(at, support > floor ? block : -1, support));
-            Vec3 move = heading;
-            if (support > floor)
-            {
-                // Carrying half of the turn forward keeps a line from drifting out of a bend.
-                move = (fibre + (fibre - heading) / 2 + WallPush * inwards).Unit();
-                (heading, supported) = (fibre, steps.Count);
-            }
-
-            bool behind = (at - start).Dot(outwards) < 0;
-            at += stride * move;
-            closed = behind && (at - start).Dot(outwards) >= 0 && (at - start).Length < 0.1 * stride * steps.Count && supported == steps.Count;
+            return [];
         }
 
-        return steps[..supported];
+        Vec3 middle = cells.Aggregate(Vec3.Zero, (sum, cell) => sum + cell.Share * cell.Position) / cells.Sum(cell => cell.Share);
+        Cell seed = cells.MaxBy(cell => cell.Share / (field.Spacing + (cell.Position - middle).Length / 4));
+        List<Footstep> ahead = Search(new(null, seed.Position, seed.Fibre, block, 0, 0), out bool closed);
+        return closed ? ahead : [.. Search(new(null, seed.Position, -seed.Fibre, block, 0, 0), out _).Skip(1).Reverse(), .. ahead];
     }
 
-    /// <summary>Blends the eight voxels around a point. <c>Inwards</c> is the slope of ln(support) across the fibres, per voxel and at most 1.</summary>
-    private (Vec3 Fibre, Vec3 Inwards, int Block, double Support) Look(Vec3 at, Vec3 heading)
+    private List<Footstep> Search(Node start, out bool closed)
     {
-        Vec3 voxel = field.ToVoxel(at), pull = Vec3.Zero, slope = Vec3.Zero;
-        (int i, int j, int k) = ((int)Math.Floor(voxel.X), (int)Math.Floor(voxel.Y), (int)Math.Floor(voxel.Z));
-        (double support, double strongest, int block) = (0, 0, -1);
-        for (int corner = 0; corner < 8; corner++)
+        // No place is entered again by a longer way, which bounds the search and bars detours.
+        HashSet<(int Block, int I, int J, int K, bool Up)> visited = [];
+        List<Node> beam = [start], next = [];
+        (Node best, closed) = (start, false);
+        for (int steps = 0; beam.Count > 0; steps++)
         {
-            (int di, int dj, int dk) = (corner & 1, corner >> 1 & 1, corner >> 2);
-            double x = 1 - Math.Abs(voxel.X - i - di), y = 1 - Math.Abs(voxel.Y - j - dj), z = 1 - Math.Abs(voxel.Z - k - dk), here = 0;
-            foreach (ref readonly Cell cell in field.InVoxel(i + di, j + dj, k + dk))
+            foreach (Node node in beam)
             {
-                double cos = cell.Fibre.Dot(heading);
-                if (Math.Abs(cos) > leastCos)
+                bool returned = node.Parent is { } parent && Passes(start, parent.Position, node.Position, 0.1 * steps * field.Spacing);
+                Node scored = Scored(node, start.Block);
+                if (scored.Score > best.Score)
                 {
-                    double strength = cell.Share * strengths[cell.Block], weight = x * y * z * strength * Math.Exp(Sharpness * (Math.Abs(cos) - 1));
-                    here += strength;
-                    pull += Math.CopySign(weight, cos) * cell.Fibre;
-                    (strongest, block) = weight > strongest ? (weight, cell.Block) : (strongest, block);
+                    (best, closed) = (scored, returned);
+                }
+
+                if (!returned && scored.Score > scored.Peak - Patience)
+                {
+                    Expand(scored, next);
                 }
             }
 
-            support += x * y * z * here;
-            slope += here * new Vec3((2 * di - 1) * y * z, (2 * dj - 1) * x * z, (2 * dk - 1) * x * y);
+            beam = [.. next.OrderByDescending(node => node.Score).Where(node => visited.Add(Place(node))).Take(Beam)];
+            next.Clear();
         }
 
-        Vec3 fibre = pull.Unit(), across = slopeToRas * slope;
-        across -= across.Dot(fibre) * fibre;
-        return (fibre, support > 0 ? across / Math.Max(support, across.Length) : Vec3.Zero, block, support);
+        List<Footstep> line = [];
+        for (Node? node = best; node is not null; node = node.Parent)
+        {
+            line.Add(new(node.Position, node.Block));
+        }
+
+        line.Reverse();
+        return line;
     }
+
+    private static bool Passes(Node start, Vec3 from, Vec3 to, double reach) =>
+        (from - start.Position).Dot(start.Heading) < 0 && (to - start.Position).Dot(start.Heading) >= 0 && (to - start.Position).Length < reach;
+
+    private (int, int, int, int, bool) Place(Node node)
+    {
+        // A step is longer than the diagonal of these cubes, so it always leaves the one it is in.
+        Vec3 at = 1.75 / field.Spacing * node.Position;
+        return (node.Block, (int)Math.Floor(at.X), (int)Math.Floor(at.Y), (int)Math.Floor(at.Z), node.Heading.Dot(field.Blocks[node.Block].Fibre) > 0);
+    }
+
+    /// <summary>Adds what the node's place earns, and leaves the blocks that are there in <see cref="present"/>.</summary>
+    private Node Scored(Node node, int first)
+    {
+        Look(node.Position, node.Heading);
+        (Vec3 heading, double support) = (node.Heading, 0);
+        foreach ((int block, _, Vec3 fibre) in present)
+        {
+            heading = block == node.Block ? fibre : heading;
+        }
+
+        foreach ((int block, double share, Vec3 fibre) in present)
+        {
+            // cos^32 is a half at 12 degrees, and 1% at 30.
+            double agreement = fibre.Dot(heading);
+            for (int squaring = 0; squaring < 5; squaring++)
+            {
+                agreement *= agreement;
+            }
+
+            support += share * strengths[block] * agreement;
+        }
+
+        double profit = support / (support + HalfSupport * strengths[first] + double.Epsilon) - StepCost - (field.InRegion(node.Position) ? 0 : OutsideCost);
+        double score = node.Score + profit * (profit < 0 ? 1 : node.Block == first ? FirstWorth : owners[node.Block] is null ? 1 : OwnedWorth);
+        return node with { Heading = heading, Score = score, Peak = Math.Max(node.Peak, score) };
+    }
+
+    private void Expand(Node node, List<Node> next)
+    {
+        void Go(int block, Vec3 heading, Vec3 move, double cost) => next.Add(new(node, node.Position + field.Spacing * move, heading, block, node.Score - cost, node.Peak));
+
+        // Carrying on half of the last turn keeps a line from drifting out of a bend.
+        Vec3 ahead = node.Parent?.Block == node.Block ? (1.5 * node.Heading - 0.5 * node.Parent.Heading).Unit() : node.Heading;
+        Vec3 side = Sidestep * ahead.Perpendicular(), up = ahead.Cross(side);
+        Go(node.Block, node.Heading, ahead, 0);
+        foreach (Vec3 step in (ReadOnlySpan<Vec3>)[side, -side, up, -up])
+        {
+            Go(node.Block, node.Heading, ahead + step, SidestepCost);
+        }
+
+        double held = present.Find(other => other.Block == node.Block).Share;
+        foreach ((int block, double share, Vec3 fibre) in present)
+        {
+            if (block != node.Block && share > 0.1 && fibre.Dot(node.Heading) is var cos && cos > leastCos)
+            {
+                Go(block, fibre, fibre, 0.01 + (TurnCost + LeavingCost * held) * 2 * (1 - cos));
+            }
+        }
+    }
+
+    /// <summary>Blends the eight voxels around a point, block by block, with fibres turned to point along the heading.</summary>
+    private void Look(Vec3 at, Vec3 heading)
+    {
+        present.Clear();
+        Vec3 voxel = field.ToVoxel(at);
+        for (int corner = 0; corner < 8; corner++)
+        {
+            (int i, int j, int k) = ((int)Math.Floor(voxel.X) + (corner & 1), (int)Math.Floor(voxel.Y) + (corner >> 1 & 1), (int)Math.Floor(voxel.Z) + (corner >> 2));
+            double weight = (1 - Math.Abs(voxel.X - i)) * (1 - Math.Abs(voxel.Y - j)) * (1 - Math.Abs(voxel.Z - k));
+            foreach (ref readonly Cell cell in field.InVoxel(i, j, k))
+            {
+                if (cell.Fibre.Dot(heading) is var cos && Math.Abs(cos) > leastCos && weight > 0)
+                {
+                    Add(cell.Block, weight * cell.Share, Math.CopySign(weight * cell.Share, cos) * cell.Fibre);
+                }
+            }
+        }
+
+        foreach (ref (int Block, double Share, Vec3 Fibre) entry in CollectionsMarshal.AsSpan(present))
+        {
+            entry.Fibre = entry.Fibre.Unit();
+        }
+    }
+
+    private void Add(int block, double share, Vec3 fibre)
+    {
+        foreach (ref (int Block, double Share, Vec3 Fibre) entry in CollectionsMarshal.AsSpan(present))
+        {
+            if (entry.Block == block)
+            {
+                entry = (block, entry.Share + share, entry.Fibre + fibre);
+                return;
+            }
+        }
+
+        present.Add((block, share, fibre));
+    }
+
+    /// <param name="Peak">The highest score on the way here.</param>
+    private sealed record Node(Node? Parent, Vec3 Position, Vec3 Heading, int Block, double Score, double Peak);
 }
