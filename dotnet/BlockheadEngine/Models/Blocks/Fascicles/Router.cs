@@ -14,8 +14,9 @@ internal sealed class Router(BlockField field, double[] strengths)
     private const double Parallel = 25;
     private const double Askew = 45;
 
-    // Voxels that a route reaches beyond the half width of its first block.
-    private const double Reach = 2;
+    // Voxels that a route reaches beyond the half width of its first block, and into a trunk.
+    private const double Reach = 4;
+    private const double TrunkReach = 2;
 
     // Shares of a block or a line.
     private const double Most = 0.6;
@@ -37,7 +38,7 @@ internal sealed class Router(BlockField field, double[] strengths)
         foreach (int block in Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * weights[block]).Where(block => owners[block] is null))
         {
             Route route = Start(block);
-            Route? host = Surrounding(route) ?? Retraced(route);
+            Route? host = Surrounding(route);
             route.Owned.ForEach(owned => owners[owned] = host ?? route);
             if (host is null)
             {
@@ -49,7 +50,7 @@ internal sealed class Router(BlockField field, double[] strengths)
             }
         }
 
-        return [.. routes.OrderByDescending(route => Weight(route.Owned))];
+        return [.. Bundled(routes).OrderByDescending(route => Weight(route.Owned))];
     }
 
     private double Weight(List<int> blocks) => blocks.Sum(block => weights[block]);
@@ -80,19 +81,22 @@ internal sealed class Router(BlockField field, double[] strengths)
 
         CenterLine line = new([.. steps.Select(step => step.Position)], field.Spacing);
         int[] passed = [.. steps.Select(step => step.Block).Distinct()];
-        Cell[] trunk = [.. passed.Where(block => owners[block] is not null).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, Reach * field.Spacing, Parallel))];
+        Cell[] trunk = [.. passed.Where(block => owners[block] is not null).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, TrunkReach * field.Spacing, Parallel))];
         List<int> owned = [first];
 
         // The traced line may hug one side of the bundle, so the second round gathers around the middle of the first.
         for (int round = 0; round < 2; round++)
         {
             Gather(owned, line, passed);
-            IEnumerable<Cell> beside = owned.SelectMany(field.Of).Concat(trunk).Where(cell => line.Fits(cell.Position, cell.Fibre, ReachOf(first), Parallel));
-            line = line.Centered(beside.Select(cell => (cell.Position, Weight(cell))), field.Spacing);
+            line = Centered(line, owned, trunk);
         }
 
         return owned.Count == 1 && trunk.Length == 0 ? Alone() : new(line, owned, trunk);
     }
+
+    private CenterLine Centered(CenterLine line, List<int> owned, Cell[] trunk) => line.Centered(
+        owned.SelectMany(field.Of).Concat(trunk).Where(cell => line.Fits(cell.Position, cell.Fibre, ReachOf(owned[0]), Parallel)).Select(cell => (cell.Position, Weight(cell))),
+        field.Spacing);
 
     /// <summary>Spreads from the blocks that a line passes through to those that touch them, while they lie along it.</summary>
     private void Gather(List<int> owned, CenterLine line, int[] passed)
@@ -136,12 +140,35 @@ internal sealed class Router(BlockField field, double[] strengths)
         return host is not null && Weight(route.Owned) < Slight * Weight(host.Owned) ? host : null;
     }
 
-    /// <summary>A touching route of like strength, beside whose line nearly all of this one's runs.</summary>
-    private Route? Retraced(Route route)
+    /// <summary>Joins touching routes that run side by side, the weightiest first. The longer line of the two goes on, moved to their middle.</summary>
+    private List<Route> Bundled(List<Route> routes)
     {
-        (Vec3 Position, Vec3 Tangent)[] points = [.. route.Line.Points.Zip(route.Line.Tangents)];
-        return field.Touching(route.Owned[0]).Select(block => owners[block]).OfType<Route>().Distinct().FirstOrDefault(other =>
-            AreAlike(route.Owned[0], other.Owned[0])
-            && points.Count(point => other.Line.Fits(point.Position, point.Tangent, ReachOf(other.Owned[0]), Parallel)) > NearlyAll * points.Length);
+        List<Route> bundles = [];
+        HashSet<Route> waiting = [.. routes];
+        foreach (Route route in routes.OrderByDescending(route => Weight(route.Owned)).Where(waiting.Remove))
+        {
+            Route bundle = route;
+            while (bundle.Owned.SelectMany(field.Touching).Select(block => owners[block]!).Distinct().FirstOrDefault(other => waiting.Contains(other) && AreSideBySide(bundle, other)) is { } other)
+            {
+                waiting.Remove(other);
+                List<int> owned = [.. bundle.Owned, .. other.Owned];
+                Route longer = other.Line.Points.Count > bundle.Line.Points.Count && Weight(other.Owned) > Slight * Weight(bundle.Owned) ? other : bundle;
+                Cell[] trunk = [.. longer.Trunk.Where(cell => !owned.Contains(cell.Block))];
+                bundle = new(Centered(longer.Line, owned, trunk), owned, trunk);
+            }
+
+            bundles.Add(bundle);
+        }
+
+        return bundles;
+    }
+
+    private bool AreSideBySide(Route one, Route other)
+    {
+        (CenterLine shorter, CenterLine longer) = one.Line.Points.Count < other.Line.Points.Count ? (one.Line, other.Line) : (other.Line, one.Line);
+        double reach = ReachOf(one.Owned[0]) + ReachOf(other.Owned[0]) - Reach * field.Spacing;
+        bool Runs(double share, double degrees) =>
+            shorter.Points.Zip(shorter.Tangents).Count(point => longer.Fits(point.First, point.Second, reach, degrees)) > share * shorter.Points.Count;
+        return AreAlike(one.Owned[0], other.Owned[0]) && Runs(Most, Parallel) && Runs(NearlyAll, 90);
     }
 }

@@ -14,15 +14,18 @@ internal readonly record struct Footstep(Vec3 Position, int Block);
 /// <param name="owners">Null for a block that is still free.</param>
 internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owners)
 {
+    // Lines kept at each step, and the most of them on one block.
     private const int Beam = 16;
+    private const int PerBlock = 5;
 
-    // Support at this share of the first block's strength earns half.
-    private const double HalfSupport = 0.2;
+    // Support at this share of the first block's strength earns half, and a block under the second share is not followed.
+    private const double HalfSupport = 0.3;
+    private const double Faint = 0.2;
 
     // What every step costs, what one outside the region costs more, and how far a line may fall below its own best.
     private const double StepCost = 0.25;
     private const double OutsideCost = 1;
-    private const double Patience = 4;
+    private const double Patience = 6;
 
     // A step's profit is multiplied by these on the block that the line is for, and on one that has an owner.
     private const double FirstWorth = 5;
@@ -37,7 +40,17 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
     private const double LeavingCost = 10;
     private const double WidestTurn = 60;
 
-    private readonly double leastCos = Math.Cos(double.DegreesToRadians(WidestTurn));
+    // Where one block ends within this many voxels of where another begins, they are pieces of one bend, and the turn is cheaper and may be wider.
+    private const double Joint = 2;
+    private const double JointCost = 2;
+    private const double WidestJoint = 80;
+
+    // Turns that follow one another cost more, and are limited, which bars hairpins. A turn fades by this factor a step.
+    private const double KinkCost = 4;
+    private const double MostKinks = 1.6;
+    private const double Memory = 0.85;
+
+    private readonly double turnCos = double.CosPi(WidestTurn / 180), leastCos = double.CosPi(WidestJoint / 180);
     private readonly List<(int Block, double Share, Vec3 Fibre)> present = [];
 
     /// <summary>Empty for a block that lies outside the region.</summary>
@@ -51,8 +64,8 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
 
         Vec3 middle = cells.Aggregate(Vec3.Zero, (sum, cell) => sum + cell.Share * cell.Position) / cells.Sum(cell => cell.Share);
         Cell seed = cells.MaxBy(cell => cell.Share / (field.Spacing + (cell.Position - middle).Length / 4));
-        List<Footstep> ahead = Search(new(null, seed.Position, seed.Fibre, block, 0, 0), out bool closed);
-        return closed ? ahead : [.. Search(new(null, seed.Position, -seed.Fibre, block, 0, 0), out _).Skip(1).Reverse(), .. ahead];
+        List<Footstep> ahead = Search(new(null, seed.Position, seed.Fibre, block), out bool closed);
+        return closed ? ahead : [.. Search(new(null, seed.Position, -seed.Fibre, block), out _).Skip(1).Reverse(), .. ahead];
     }
 
     private List<Footstep> Search(Node start, out bool closed)
@@ -74,11 +87,19 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
 
                 if (!returned && scored.Score > scored.Peak - Patience)
                 {
-                    Expand(scored, next);
+                    Expand(scored, start.Block, next);
                 }
             }
 
-            beam = [.. next.OrderByDescending(node => node.Score).Where(node => visited.Add(Place(node))).Take(Beam)];
+            beam.Clear();
+            foreach (Node node in next.OrderByDescending(node => node.Score).TakeWhile(_ => beam.Count < Beam))
+            {
+                if (beam.Count(kept => kept.Block == node.Block) < PerBlock && visited.Add(Place(node)))
+                {
+                    beam.Add(node);
+                }
+            }
+
             next.Clear();
         }
 
@@ -129,27 +150,43 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
         return node with { Heading = heading, Score = score, Peak = Math.Max(node.Peak, score) };
     }
 
-    private void Expand(Node node, List<Node> next)
+    private void Expand(Node node, int first, List<Node> next)
     {
-        void Go(int block, Vec3 heading, Vec3 move, double cost) => next.Add(new(node, node.Position + field.Spacing * move, heading, block, node.Score - cost, node.Peak));
+        Node Moved(Vec3 move, double cost) => node with { Parent = node, Position = node.Position + field.Spacing * move, Score = node.Score - cost, Kinks = Memory * node.Kinks };
 
         // Carrying on half of the last turn keeps a line from drifting out of a bend.
         Vec3 ahead = node.Parent?.Block == node.Block ? (1.5 * node.Heading - 0.5 * node.Parent.Heading).Unit() : node.Heading;
         Vec3 side = Sidestep * ahead.Perpendicular(), up = ahead.Cross(side);
-        Go(node.Block, node.Heading, ahead, 0);
+        next.Add(Moved(ahead, 0));
         foreach (Vec3 step in (ReadOnlySpan<Vec3>)[side, -side, up, -up])
         {
-            Go(node.Block, node.Heading, ahead + step, SidestepCost);
+            next.Add(Moved(ahead + step, SidestepCost));
         }
 
         double held = present.Find(other => other.Block == node.Block).Share;
+        bool ending = EndsSoon(node.Block, node.Position, node.Heading);
         foreach ((int block, double share, Vec3 fibre) in present)
         {
-            if (block != node.Block && share > 0.1 && fibre.Dot(node.Heading) is var cos && cos > leastCos)
+            if (block == node.Block || share < 0.1 || strengths[block] < Faint * strengths[first])
             {
-                Go(block, fibre, fibre, 0.01 + (TurnCost + LeavingCost * held) * 2 * (1 - cos));
+                continue;
+            }
+
+            double cos = fibre.Dot(node.Heading), angle = (fibre - node.Heading).Length;
+            bool joint = ending && EndsSoon(block, node.Position, -fibre);
+            if ((joint || cos > turnCos) && node.Kinks + angle < MostKinks)
+            {
+                double cost = (joint ? JointCost : TurnCost + LeavingCost * held) * angle * angle + KinkCost * angle * node.Kinks;
+                next.Add(Moved(fibre, cost) with { Block = block, Heading = fibre, Kinks = node.Kinks + angle });
             }
         }
+    }
+
+    private bool EndsSoon(int index, Vec3 position, Vec3 heading)
+    {
+        Block block = field.Blocks[index];
+        Vec3 place = block.PlaceOf(position);
+        return block.Size.X > 2 * Joint * field.Spacing && block.Size.X / 2 - Math.Sign(block.FibreAt(place).Dot(heading)) * place.X < Joint * field.Spacing;
     }
 
     /// <summary>Blends the eight voxels around a point, block by block, with fibres turned to point along the heading.</summary>
@@ -191,5 +228,6 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
     }
 
     /// <param name="Peak">The highest score on the way here.</param>
-    private sealed record Node(Node? Parent, Vec3 Position, Vec3 Heading, int Block, double Score, double Peak);
+    /// <param name="Kinks">The angles of its recent changes of block, added up.</param>
+    private sealed record Node(Node? Parent, Vec3 Position, Vec3 Heading, int Block, double Score = 0, double Peak = 0, double Kinks = 0);
 }
