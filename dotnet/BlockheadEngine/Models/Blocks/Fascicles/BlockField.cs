@@ -65,29 +65,21 @@ internal sealed class BlockField
     /// <summary>In mm³. A block's cells add up to its exact volume if it lies within the region.</summary>
     public double VolumeOf(in Cell cell) => cell.Share * volumePerShare[cell.Block];
 
-    /// <summary>The blocks in this one's voxels and in those that share a face with them.</summary>
-    public int[] Touching(int block) => touching[block] ??= FindTouching(block);
+    /// <summary>The blocks around this one's cells, in order.</summary>
+    public int[] Touching(int block) => touching[block] ??= [.. byBlock[block].Where(cell => cell.Share > 0.1).SelectMany(Around).Select(cell => cell.Block).Distinct().Order()];
 
-    private int[] FindTouching(int block)
+    /// <summary>The cells in this one's voxel and in those that share a face with it.</summary>
+    public IEnumerable<Cell> Around(Cell cell)
     {
-        HashSet<int> found = [];
-        foreach (Cell cell in byBlock[block])
+        (int i, int j, int k) = Grid.Locate(Region.Voxels[cell.Row]);
+        int[] rows = [cell.Row, RowOf(i - 1, j, k), RowOf(i + 1, j, k), RowOf(i, j - 1, k), RowOf(i, j + 1, k), RowOf(i, j, k - 1), RowOf(i, j, k + 1)];
+        foreach (int row in rows)
         {
-            (int i, int j, int k) = Grid.Locate(Region.Voxels[cell.Row]);
-            ReadOnlySpan<(int I, int J, int K)> voxels = [(i, j, k), (i - 1, j, k), (i + 1, j, k), (i, j - 1, k), (i, j + 1, k), (i, j, k - 1), (i, j, k + 1)];
-            foreach ((int I, int J, int K) voxel in cell.Share < 0.75 ? voxels[..1] : voxels)
+            for (int index = row < 0 ? 0 : firstOfRow[row]; index < firstOfRow[row + 1]; index++)
             {
-                foreach (ref readonly Cell other in InVoxel(voxel.I, voxel.J, voxel.K))
-                {
-                    if (other.Block != block)
-                    {
-                        found.Add(other.Block);
-                    }
-                }
+                yield return byRow[index];
             }
         }
-
-        return [.. found.Order()];
     }
 
     private int RowOf(int i, int j, int k) => Grid.Contains(i, j, k) ? rowOfVoxel[Grid.IndexOf(i, j, k)] : -1;

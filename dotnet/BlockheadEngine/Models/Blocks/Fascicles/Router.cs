@@ -22,6 +22,10 @@ internal sealed class Router(BlockField field, double[] strengths)
     private const double Most = 0.6;
     private const double NearlyAll = 0.9;
 
+    // Routes are side by side if this share of the lighter touches the other, and their lines stay within so many voxels.
+    private const double Contact = 0.4;
+    private const double Parting = 7;
+
     // Blocks whose strengths differ by more than this factor are not one tissue.
     private const double Contrast = 4;
 
@@ -152,7 +156,7 @@ internal sealed class Router(BlockField field, double[] strengths)
             {
                 waiting.Remove(other);
                 List<int> owned = [.. bundle.Owned, .. other.Owned];
-                Route longer = other.Line.Points.Count > bundle.Line.Points.Count && Weight(other.Owned) > Slight * Weight(bundle.Owned) ? other : bundle;
+                Route longer = other.Line.Points.Count > bundle.Line.Points.Count && Weight(other.Owned) > Most * Weight(bundle.Owned) ? other : bundle;
                 Cell[] trunk = [.. longer.Trunk.Where(cell => !owned.Contains(cell.Block))];
                 bundle = new(Centered(longer.Line, owned, trunk), owned, trunk);
             }
@@ -163,12 +167,16 @@ internal sealed class Router(BlockField field, double[] strengths)
         return bundles;
     }
 
-    private bool AreSideBySide(Route one, Route other)
+    /// <summary>Whether much of the lighter route's weight touches fibres of the other that run its way, and their lines do not part.</summary>
+    private bool AreSideBySide(Route heavy, Route light)
     {
-        (CenterLine shorter, CenterLine longer) = one.Line.Points.Count < other.Line.Points.Count ? (one.Line, other.Line) : (other.Line, one.Line);
-        double reach = ReachOf(one.Owned[0]) + ReachOf(other.Owned[0]) - Reach * field.Spacing;
-        bool Runs(double share, double degrees) =>
-            shorter.Points.Zip(shorter.Tangents).Count(point => longer.Fits(point.First, point.Second, reach, degrees)) > share * shorter.Points.Count;
-        return AreAlike(one.Owned[0], other.Owned[0]) && Runs(Most, Parallel) && Runs(NearlyAll, 90);
+        double Strength(Route route) => Weight(route.Owned) / route.Owned.Sum(block => field.Of(block).Sum(cell => field.VolumeOf(cell)));
+        HashSet<int> blocks = [.. heavy.Owned];
+        double leastCos = double.CosPi(Parallel / 180);
+        bool Touches(Cell cell) => field.Around(cell).Any(other => other.Share > 0.25 && blocks.Contains(other.Block) && Math.Abs(other.Fibre.Dot(cell.Fibre)) > leastCos);
+        (CenterLine shorter, CenterLine longer) = heavy.Line.Points.Count < light.Line.Points.Count ? (heavy.Line, light.Line) : (light.Line, heavy.Line);
+        return Strength(heavy) < Contrast * Strength(light)
+            && shorter.Points.Count(point => (longer.Points[longer.Nearest(point)] - point).Length < Parting * field.Spacing) > NearlyAll * shorter.Points.Count
+            && light.Owned.SelectMany(field.Of).Where(Touches).Sum(Weight) > Contact * Weight(light.Owned);
     }
 }
