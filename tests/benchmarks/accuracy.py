@@ -12,6 +12,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any, Callable, Iterable
 
+import fascicles
 import harness
 import tissue_values
 from harness import Case
@@ -126,6 +127,8 @@ TABLES: dict[str, Callable[[Path, int], Table]] = {
     "phantoms": phantoms,
     "tissue": tissue_values.table,
     "scans": scans,
+    "connections": fascicles.connections,
+    "repeatability": fascicles.repeatability,
     "noise": noise,
 }
 

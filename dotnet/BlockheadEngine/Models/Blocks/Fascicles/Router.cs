@@ -24,7 +24,7 @@ internal sealed class Router(BlockField field, double[] strengths)
 
     // Routes are side by side if this share of the lighter touches the other, and their lines stay within so many voxels.
     private const double Contact = 0.4;
-    private const double Parting = 7;
+    private const double Parting = 5;
 
     // Blocks whose strengths differ by more than this factor are not one tissue.
     private const double Contrast = 4;
