@@ -23,8 +23,8 @@ internal sealed class Router(BlockField field, double[] strengths)
     private const double NearlyAll = 0.9;
 
     // Routes are side by side if this share of the lighter touches the other, and their lines stay within so many voxels.
-    private const double Contact = 0.4;
-    private const double Parting = 5;
+    private const double Contact = 0.2;
+    private const double Parting = 6;
 
     // Blocks whose strengths differ by more than this factor are not one tissue.
     private const double Contrast = 4;
@@ -98,7 +98,7 @@ internal sealed class Router(BlockField field, double[] strengths)
         return owned.Count == 1 && trunk.Length == 0 ? Alone() : new(line, owned, trunk);
     }
 
-    private CenterLine Centered(CenterLine line, List<int> owned, Cell[] trunk) => line.Centered(
+    private CenterLine Centered(CenterLine line, List<int> owned, IEnumerable<Cell> trunk) => line.Centered(
         owned.SelectMany(field.Of).Concat(trunk).Where(cell => line.Fits(cell.Position, cell.Fibre, ReachOf(owned[0]), Parallel)).Select(cell => (cell.Position, Weight(cell))),
         field.Spacing);
 
@@ -158,10 +158,11 @@ internal sealed class Router(BlockField field, double[] strengths)
                 List<int> owned = [.. bundle.Owned, .. other.Owned];
                 Route longer = other.Line.Points.Count > bundle.Line.Points.Count && Weight(other.Owned) > Most * Weight(bundle.Owned) ? other : bundle;
                 Cell[] trunk = [.. longer.Trunk.Where(cell => !owned.Contains(cell.Block))];
-                bundle = new(Centered(longer.Line, owned, trunk), owned, trunk);
+                bundle = new(longer.Line, owned, trunk);
             }
 
-            bundles.Add(bundle);
+            // Once only: a line that is moved after every join feeds its own wiggles.
+            bundles.Add(bundle == route ? route : bundle with { Line = Centered(bundle.Line, bundle.Owned, bundle.Trunk) });
         }
 
         return bundles;

@@ -23,7 +23,7 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
     private const double Faint = 0.2;
 
     // What every step costs, what one outside the region costs more, and how far a line may fall below its own best.
-    private const double StepCost = 0.25;
+    private const double StepCost = 0.4;
     private const double OutsideCost = 1;
     private const double Patience = 6;
 
@@ -46,7 +46,7 @@ internal sealed class Tracer(BlockField field, double[] strengths, Route?[] owne
     private const double WidestJoint = 80;
 
     // Turns that follow one another cost more, and are limited, which bars hairpins. A turn fades by this factor a step.
-    private const double KinkCost = 4;
+    private const double KinkCost = 2;
     private const double MostKinks = 1.6;
     private const double Memory = 0.85;
 
