@@ -28,15 +28,18 @@ def real_scans() -> list[Case]:
 
 
 def recovery_row(engine: Path, seed: int) -> dict[str, str]:
-    harness.progress(f"Cuboid phantoms, seed {seed}")
-    output = harness.reference("thesis_table.py", engine, "--seed", str(seed), "--only", ",".join(CUBOIDS))
-    totals = re.search(r"recovered (\S+), beat the tensor (\S+), slowest (\S+) s", output)
+    harness.progress(f"Phantoms, seed {seed}")
+    output = harness.reference("thesis_table.py", engine, "--seed", str(seed))
+    totals = re.search(r"recovered (\S+), beat the tensor (\S+)", output)
     if not totals:
         sys.exit(f"thesis_table.py printed no totals:\n{output}")
 
     def worst(figure: str) -> str:
         values = [float(value) for value in re.findall(rf"\b{figure}=(\S+)", output)]
         return f"{max(values):.3g}" if values else "-"
+
+    def most_blocks(name: str) -> str:
+        return str(max(int(count) for count in re.findall(rf"^{name} .*\bblocks=(\d+)", output, re.M)))
 
     return {
         "Seed": str(seed),
@@ -45,28 +48,28 @@ def recovery_row(engine: Path, seed: int) -> dict[str, str]:
         "Worst fibre angle, degrees": worst("angleError"),
         "Worst centre, mm": worst("centerError"),
         "Worst relative volume": worst("volumeError"),
-        "Slowest, s": totals[3],
+        f"Most blocks: {', '.join(CURVES)}": ", ".join(map(most_blocks, CURVES)),
     }
 
 
 def phantoms(engine: Path, seeds: int) -> Table:
     return [recovery_row(engine, seed) for seed in range(1, seeds + 1)], (
-        "`tests/benchmarks/accuracy.py phantoms` fits five cuboid phantoms in air, at b=1000 and 3000 and "
+        "`tests/benchmarks/accuracy.py phantoms` fits the eight phantoms in air, at b=1000 and 3000 and "
         "sigma 14.5 and 29, with default options and the mask and noise level given.\n"
-        "A phantom is recovered when the scorer finds the true number of blocks, "
+        "One of the five cuboid phantoms is recovered when the scorer finds the true number of blocks, "
         "each within its limits of place, direction, volume, FA and MD."
     )
 
 
-def scan_row(engine: Path, case: Case) -> dict[str, str]:
+def scan_row(engine: Path, case: Case, *budget: str) -> dict[str, str]:
     harness.progress(case.name)
     options = [f"--dwi={case.dwi}", f"--grad={case.grad}", f"--mask={case.mask}", f"--sigma={case.sigma}"]
     options += [f"--repeat={case.repeat}"] if case.repeat else []
     with tempfile.TemporaryDirectory() as fit:
-        harness.run(case.fit(engine, Path(fit)))
+        harness.run(case.fit(engine, Path(fit), *budget))
         score = json.loads(harness.reference("score.py", fit, *options))
     return {
-        "Scan": case.name,
+        "Scan": " ".join([case.name, *(f"`{option}`" for option in budget)]),
         "Sigma": f"{case.sigma:g}",
         "Blocks": str(score.get("blocks", "-")),
         "k": f"{score['k']:,}",
@@ -77,7 +80,10 @@ def scan_row(engine: Path, case: Case) -> dict[str, str]:
 
 
 def scans(engine: Path, _: int) -> Table:
-    return [scan_row(engine, case) for case in real_scans()], (
+    rows = [scan_row(engine, case) for case in real_scans()]
+    rows.append(scan_row(engine, harness.fiber_cup(1500), "--max-blocks=20"))
+    rows.append(scan_row(engine, harness.splenium(), "--max-blocks=120"))
+    return rows, (
         "`tests/benchmarks/accuracy.py scans` fits with default options and the mask and noise level given.\n"
         "Gains are over the scorer's own Rician tensor, and higher is better. "
         "The repeat gain is in log-likelihood, on a second acquisition that neither fit saw."

@@ -23,7 +23,7 @@ internal sealed class Router(BlockField field, double[] strengths)
     private const double NearlyAll = 0.9;
 
     // Routes are side by side if this share of the lighter touches the other, and their lines stay within so many voxels.
-    private const double Contact = 0.2;
+    private const double Contact = 0.1;
     private const double Parting = 6;
 
     // Blocks whose strengths differ by more than this factor are not one tissue.

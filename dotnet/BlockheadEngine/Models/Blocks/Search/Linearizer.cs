@@ -21,7 +21,7 @@ internal sealed class Linearizer(Sketch sketch)
     private readonly SignalMoments moments = new(sketch.Canvas.Scheme, sketch.Canvas.InTissue);
     private readonly Coverage coverage = new();
     private readonly List<int> near = [];
-    private readonly AlignedLanes curvature = new(G * (G + 1) / 2), descent = new(Parameter.Count), alongSignal = new(G);
+    private readonly AlignedLanes curvature = new(G * (G + 1) / 2), descent = new(Parameter.Count), alongSignal = new(G), coveredSlopes = new(G);
 
     // How many geometric parameters the present block may have.
     private int geometry;
@@ -39,6 +39,7 @@ internal sealed class Linearizer(Sketch sketch)
         curvature.Row(0, geometry * (geometry + 1) / 2).Clear();
         descent.Span.Clear();
         alongSignal.Span.Clear();
+        coveredSlopes.Span.Clear();
 
         Lanes covered = Lanes.Zero, squaredShares = Lanes.Zero;
         WideVec3 pull = default;
@@ -74,7 +75,7 @@ internal sealed class Linearizer(Sketch sketch)
                 pull = new(MulAdd(share, on.Pull.X, pull.X), MulAdd(share, on.Pull.Y, pull.Y), MulAdd(share, on.Pull.Z, pull.Z));
             }
 
-            AddGeometry(weight * on.Contrast + (float)(Sketch.OverhangCost / 2), weight * weight * on.ContrastSquared, weight * share * on.ContrastAlongSignal);
+            AddGeometry(weight * on.Contrast, weight * weight * on.ContrastSquared, weight * share * on.ContrastAlongSignal);
         }
 
         Gather(equations, Sum(squaredShares));
@@ -132,11 +133,12 @@ internal sealed class Linearizer(Sketch sketch)
 
     private void AddGeometry(Lanes descentByOverlap, Lanes curvatureByOverlap, Lanes alongByOverlap)
     {
-        Span<Lanes> slopes = coverage.Slopes.Span, descents = descent.Span, alongs = alongSignal.Span, curvatures = curvature.Span;
+        Span<Lanes> slopes = coverage.Slopes.Span, descents = descent.Span, alongs = alongSignal.Span, totals = coveredSlopes.Span, curvatures = curvature.Span;
         for (int a = 0, entry = 0; a < geometry; a++)
         {
             Lanes slope = slopes[a], scaled = slope * curvatureByOverlap;
             descents[a] = MulAdd(slope, descentByOverlap, descents[a]);
+            totals[a] += slope;
             alongs[a] = MulAdd(slope, alongByOverlap, alongs[a]);
             for (int b = 0; b <= a; b++, entry++)
             {
@@ -204,9 +206,14 @@ internal sealed class Linearizer(Sketch sketch)
 
     private void AddOverhang(NormalEquations equations, Block block, double covered)
     {
-        double voxels = block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
-        equations.Cost += Sketch.OverhangCost * (voxels - covered);
-        void ByLogVolume(int parameter, double slope) => equations.Descent[parameter] -= Sketch.OverhangCost / 2 * voxels * slope;
+        var overhang = new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, covered);
+        equations.Cost += overhang.Cost;
+        for (int parameter = 0; parameter < geometry; parameter++)
+        {
+            equations.Descent[parameter] -= overhang.ByCovered / 2 * Sum(coveredSlopes[parameter]);
+        }
+
+        void ByLogVolume(int parameter, double slope) => equations.Descent[parameter] -= overhang.ByLogVolume / 2 * slope;
 
         // Tapering multiplies the volume by sinh(x)/x, whose logarithm has the slope coth x - 1/x.
         double taper = block.Form.TaperY + block.Form.TaperZ, x = taper * block.Size.X / 2, flare = Math.Abs(x) < 1e-3 ? x / 3 : 1 / Math.Tanh(x) - 1 / x;

@@ -6,12 +6,6 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>Tracing paper over the canvas: blocks are drawn and rubbed out here, and only the bricks they touch are copied.</summary>
 internal sealed class Sketch(Canvas canvas)
 {
-    /// <summary>
-    /// The cost of a voxel's worth of block beyond the region. No data are there to stop a face,
-    /// and a block must not claim tissue that was never looked at.
-    /// </summary>
-    public const double OverhangCost = 0.2;
-
     private readonly int[] slots = new int[canvas.Bricks.Count];
     private readonly List<int> touched = [], near = [];
     private readonly int pageLength = 1 + canvas.Scheme.Count;
@@ -56,7 +50,7 @@ internal sealed class Sketch(Canvas canvas)
     /// <summary>How much lower the loss is here than on the canvas.</summary>
     public double Improvement()
     {
-        double improvement = -OverhangCost * overhang;
+        double improvement = -overhang;
         foreach (int brick in touched)
         {
             improvement += canvas.Loss(brick) - canvas.LossOf(brick, Sum(brick), Fill(brick));
@@ -71,7 +65,7 @@ internal sealed class Sketch(Canvas canvas)
         canvas.Bricks.Near(solid, near);
         Effort += solid.FibreVaries ? near.Count : near.Count / 2;
         signal.Set(block.Tissue, new(block.Fibre));
-        overhang += sign * block.Volume / canvas.Bricks.Region.Grid.VoxelVolume;
+        Lanes inside = Lanes.Zero;
         foreach (int brick in near)
         {
             if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
@@ -85,10 +79,12 @@ internal sealed class Sketch(Canvas canvas)
                 Lanes overlap = coverage.Overlap * sign;
                 page[0] += overlap;
                 signal.AddTo(page[1..], overlap);
-                overhang -= Wide.Sum(overlap);
+                inside += coverage.Overlap;
                 covered?.Add(brick);
             }
         }
+
+        overhang += sign * new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, Wide.Sum(inside)).Cost;
     }
 
     /// <summary>A brick's fill, then its sums.</summary>
