@@ -9,6 +9,8 @@ internal sealed class CallException(StatusCode code, string message) : Exception
 
     public static CallException OutOfOrder(string message) => new(StatusCode.FailedPrecondition, message);
 
+    public static CallException Exhausted(string message) => new(StatusCode.ResourceExhausted, message);
+
     /// <summary>What a client is told when a call ends with this exception.</summary>
     public static Status StatusOf(Exception error) => error switch
     {

@@ -1,4 +1,3 @@
-using System.Net;
 using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using Blockhead.Host.Service;
@@ -13,28 +12,37 @@ using Microsoft.Extensions.Logging;
 
 namespace Blockhead.Host;
 
-/// <summary>Serves the engine over gRPC on this machine alone.</summary>
+/// <summary>Serves the engine over gRPC.</summary>
 internal static class EngineHost
 {
     /// <summary>Calls that are unfinished after this are cancelled, which stops their fits.</summary>
     private static readonly TimeSpan ShutdownGrace = TimeSpan.FromMilliseconds(500);
 
-    /// <summary>Prints one line of JSON with the address and the token when ready, then serves until told to end.</summary>
+    /// <summary>A silent peer is pinged after this, and dropped after as long again: a pulled cable closes no connection.</summary>
+    private static readonly TimeSpan PingPatience = TimeSpan.FromMinutes(1);
+
+    /// <summary>Prints one line of JSON with the address and any new token when ready, then serves until told to end.</summary>
     public static async Task RunAsync(HostSettings settings, CancellationToken cancel)
     {
-        var token = new AccessToken();
-        await using WebApplication app = Build(settings, token);
+        var access = Access.Decide(settings, Environment.GetEnvironmentVariable(HostSettings.TokenVariable));
+        await using WebApplication app = Build(access, settings.Limits);
         try
         {
             await app.StartAsync(cancel);
         }
-        catch (Exception error) when (error is IOException or SocketException)
+        catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
         {
-            throw new BadInputException($"The host cannot listen on port {settings.Port}: {error.GetBaseException().Message}.", error);
+            throw new BadInputException($"The host cannot listen on port {settings.Port} of {access.EndPoint.Address}: {error.GetBaseException().Message}.", error);
         }
 
         var bound = new Uri(app.Urls.Single());
-        Console.WriteLine(new JsonObject { ["address"] = $"{bound.Host}:{bound.Port}", ["token"] = token.Text }.ToJsonString());
+        var announcement = new JsonObject { ["address"] = $"{bound.Host}:{bound.Port}" };
+        if (!access.Token.IsGiven)
+        {
+            announcement["token"] = access.Token.Text;
+        }
+
+        Console.WriteLine(announcement.ToJsonString());
         if (settings.ExitWithParent)
         {
             new Thread(() => StopAtEndOfInput(app.Lifetime)) { IsBackground = true }.Start();
@@ -43,12 +51,22 @@ internal static class EngineHost
         await app.WaitForShutdownAsync(cancel);
     }
 
-    private static WebApplication Build(HostSettings settings, AccessToken token)
+    private static WebApplication Build(Access access, HostLimits limits)
     {
         // The empty builder reads neither appsettings.json nor ASPNETCORE_ variables, which could open other addresses.
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-            kestrel.Listen(IPAddress.Loopback, settings.Port, listen => listen.Protocols = HttpProtocols.Http2));
+        {
+            kestrel.Limits.Http2.KeepAlivePingDelay = kestrel.Limits.Http2.KeepAlivePingTimeout = PingPatience;
+            kestrel.Listen(access.EndPoint, listen =>
+            {
+                listen.Protocols = HttpProtocols.Http2;
+                if (access.Tls is { } tls)
+                {
+                    listen.UseHttps(tls);
+                }
+            });
+        });
 
         // Only our own faults are logged: a refused request is the client's to report.
         builder.Logging
@@ -57,8 +75,8 @@ internal static class EngineHost
 
         builder.Services
             .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownGrace)
-            .AddSingleton(token)
-            .AddSingleton<EngineService>()
+            .AddSingleton(access.Token)
+            .AddSingleton(_ => new EngineService(limits, TimeProvider.System))
             .AddRouting()
             .AddGrpcReflection()
             .AddGrpc().AddServiceOptions<GrpcEndpoint>(grpc => grpc.Interceptors.Add<CallGuard>());

@@ -1,5 +1,6 @@
 using Blockhead.Comparison;
 using Blockhead.Fitting;
+using Blockhead.Host.Service;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
@@ -13,10 +14,12 @@ internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks
     public static FinishedFit Of(FitResult result) => new(result.Report, result.Fit.Blocks, result.Fit.Fascicles, result.Maps, FitFolder.Files(result));
 
     /// <summary>A loaded fit gives back the very files that it came from.</summary>
-    public static FinishedFit Load(IReadOnlyDictionary<string, byte[]> files)
+    public static FinishedFit Load(IReadOnlyDictionary<string, byte[]> files, Capacity.Lease room)
     {
         SavedFit saved = FitFolder.Load(files);
         FitReport report = saved.Report;
+        room.Add("The fit", Footprint.OfFit(saved.Region.Count, saved.Gradients.Count));
+        room.Add("The fit's blocks", Footprint.BytesPerCell * Footprint.CheckedCells(saved.Fit.Blocks, saved.Region.Grid));
 
         // The predicted signal is large, so a folder may have been saved without it.
         RegionValues predicted = files.ContainsKey(FitFolder.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);

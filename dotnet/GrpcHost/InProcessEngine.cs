@@ -15,8 +15,12 @@ public sealed class InProcessEngine : IDisposable
     private static readonly TimeSpan ShutdownGrace = TimeSpan.FromSeconds(5);
 
     private readonly ConcurrentDictionary<long, LocalCall> calls = new();
-    private volatile MethodTable? methods = new(new EngineService());
+    private EngineService? service = new(new() { IdleTime = null }, TimeProvider.System);
+    private volatile MethodTable? methods;
     private long lastCall;
+
+    /// <summary>An engine with the host's default limits, in which nothing expires.</summary>
+    public InProcessEngine() => methods = new(service);
 
     /// <summary>Starts a method such as "GetMesh", and returns the call's number. Every call must be closed.</summary>
     public long Start(string method)
@@ -74,6 +78,8 @@ public sealed class InProcessEngine : IDisposable
         }
 
         Task.WaitAll(running, ShutdownGrace);
+        service?.Dispose();
+        service = null;
     }
 
     private LocalCall? Find(long call) => calls.GetValueOrDefault(call);

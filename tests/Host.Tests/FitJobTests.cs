@@ -63,5 +63,6 @@ public class FitJobTests
             fit(control);
             return Nothing;
         },
-        new());
+        new(),
+        new("fits", new()));
 }

@@ -2,13 +2,15 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
-from blockhead_client import CancelledError, HostError
+from blockhead_client import BadInputError, Box, CancelledError, HostError
 from blockhead_client.v1 import imaging_pb2
 from client_support import status_of, wait_until
-from scenes import SIGMA, upload_thicket
+from scenes import AFFINE, BAR, BVALS, GRADIENTS, SHAPE, SIGMA, upload, upload_thicket
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +64,34 @@ def file_header(size):
 )
 def test_a_malformed_call_gets_a_precise_status(client, status, method, requests):
     assert status_of(client._transport, method, *requests) == status
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_a_number_that_is_not_finite_is_refused_wherever_it_stands(client, thicket, bad):
+    def render(block=BAR, affine=AFFINE, bvals=BVALS, gradients=GRADIENTS):
+        client.render([block], SHAPE, affine, bvals, gradients)
+
+    def fit(scan=thicket, **settings):
+        scan.fit(**{"model": "tensor", "sigma": SIGMA, **settings})
+
+    spoiled = AFFINE.copy()
+    spoiled[0, 3] = bad
+    vector, axes = np.array([bad, 1, 1]), np.diag([1, 1, bad])
+    changes = {"center": vector, "size": vector, "axes": axes, "bend": [bad, 0], "taper": [0, bad]}
+    changes.update(dict.fromkeys(["s0", "md", "fa", "roundness", "softness"], bad))
+    calls = [partial(render, replace(BAR, **{name: value})) for name, value in changes.items()]
+    calls += [partial(render, affine=spoiled), partial(render, bvals=BVALS + bad)]
+    calls += [partial(render, gradients=GRADIENTS + bad), partial(client.upload_mask, [[[1]]], spoiled)]
+    calls += [partial(client.phantom, b_value=bad), partial(client.phantom, sigma=bad)]
+    calls += [partial(fit, sigma=bad), partial(fit, time_limit=bad)]
+    boxes = Box(vector, [9, 9, 9]), Box([0, 0, 0], vector), Box([0, 0, 0], [9, 9, 9], axes)
+    calls += [partial(fit, box=box) for box in boxes]
+    with upload(client, np.full((*SHAPE, len(BVALS)), bad)) as blank:
+        for call in [*calls, partial(fit, blank), partial(fit, blank, sigma=None)]:
+            with pytest.raises(BadInputError) as refusal:
+                call()
+                pytest.fail(f"Accepted: {call}")
+            assert refusal.value.status in ("INVALID_ARGUMENT", None), call
 
 
 def test_python_runs_and_can_stop_a_fit_while_another_thread_waits(client, thicket):

@@ -6,7 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 
 import blockhead_client
@@ -16,20 +16,11 @@ from blockhead_client import CancelledError, Client, HostError, TokenError
 from blockhead_client.grpc_transport import GrpcTransport
 from blockhead_client.v1 import engine_service_pb2 as service
 from client_support import status_of, wait_until
+from host_support import serving
 from scenes import SIGMA, upload_thicket
 
 PACKAGE = Path(blockhead_client.__file__).parent
 SERVICE = service.DESCRIPTOR.services_by_name["EngineService"]
-
-
-@contextmanager
-def serving(blockhead, *options, **popen):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([blockhead, "serve", *options], text=True, **pipes, **popen) as process:
-        try:
-            yield process, json.loads(process.stdout.readline())
-        finally:
-            process.kill()
 
 
 @pytest.fixture(scope="module")
@@ -56,8 +47,10 @@ def run_python(code, *arguments):
 
 
 def test_every_method_refuses_a_missing_or_wrong_token(host):
+    token = host["token"]
+    wrong = [f"Bearer {token[:-1]}x", f"Bearer {token[:-1]}", f"Bearer {token}0", "Bearer", token]
     for method in SERVICE.methods:
-        for metadata in ([], [("authorization", f"Bearer {host['token'][:-1]}x")]):
+        for metadata in ([], *([("authorization", text)] for text in wrong)):
             with pytest.raises(grpc.RpcError) as refusal:
                 raw_call(host, f"/{SERVICE.full_name}/{method.name}", b"", metadata=metadata)
             assert refusal.value.code() == grpc.StatusCode.UNAUTHENTICATED, method.name
@@ -168,6 +161,14 @@ def test_an_engine_that_does_not_start_is_explained(tmp_path, script, message):
 def test_a_message_over_the_limit_is_refused(transport):
     request = {"image": {"chunk": {"data": bytes(5 << 20)}}}
     assert status_of(transport, "UploadMask", request) == "RESOURCE_EXHAUSTED"
+
+
+def test_bytes_that_are_no_message_are_refused(host):
+    metadata = [("authorization", f"Bearer {host['token']}")]
+    for method in ("UploadScan", "UploadMask", "ReadScan", "LoadFit", "Render", "Fit"):
+        with pytest.raises(grpc.RpcError) as refusal:
+            raw_call(host, f"/{SERVICE.full_name}/{method}", b"\x0a\x7f", metadata=metadata)
+        assert refusal.value.code() == grpc.StatusCode.INVALID_ARGUMENT, method
 
 
 def test_importing_the_client_needs_no_grpc():

@@ -1,6 +1,5 @@
 using Blockhead.Models.Blocks;
 using Google.Protobuf;
-using Grpc.Core;
 
 namespace Blockhead.Host.Messages;
 
@@ -16,7 +15,7 @@ internal static class BlockMessages
     {
         if (blocks.Count + batch.Blocks.Count > MostBlocks)
         {
-            throw new CallException(StatusCode.ResourceExhausted, $"A call may bring {MostBlocks:N0} blocks at most.");
+            throw CallException.Exhausted($"A call may bring {MostBlocks:N0} blocks at most.");
         }
 
         foreach (Wire.Block message in batch.Blocks)

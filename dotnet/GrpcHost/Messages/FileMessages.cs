@@ -1,5 +1,5 @@
+using Blockhead.Host.Service;
 using Blockhead.Models;
-using Grpc.Core;
 
 namespace Blockhead.Host.Messages;
 
@@ -20,7 +20,8 @@ internal static class FileMessages
         }
     }
 
-    public static async Task<Dictionary<string, byte[]>> Receive(IAsyncEnumerable<Wire.FilePiece?> pieces)
+    /// <summary>Takes room for the files, and for the images that they unpack to.</summary>
+    public static async Task<Dictionary<string, byte[]>> Receive(IAsyncEnumerable<Wire.FilePiece?> pieces, Capacity.Lease room)
     {
         var files = new Dictionary<string, byte[]>();
         byte[] content = [];
@@ -30,7 +31,7 @@ internal static class FileMessages
             if (piece?.Header is { } header)
             {
                 ledger?.Finish();
-                content = AddFile(files, header);
+                content = AddFile(files, header, room);
                 ledger = new(header.Name, content.Length);
             }
             else if (piece?.Chunk is { } chunk && ledger is not null)
@@ -45,14 +46,19 @@ internal static class FileMessages
         }
 
         ledger?.Finish();
+        foreach ((string name, byte[] file) in files)
+        {
+            room.AddUpload(name, Footprint.Unpacked(name, file));
+        }
+
         return files;
     }
 
-    private static byte[] AddFile(Dictionary<string, byte[]> files, Wire.FileHeader header)
+    private static byte[] AddFile(Dictionary<string, byte[]> files, Wire.FileHeader header, Capacity.Lease room)
     {
         if (files.Count == MostFiles || header.Size > (ulong)(MostBytes - files.Values.Sum(file => file.LongLength)))
         {
-            throw new CallException(StatusCode.ResourceExhausted, $"{header.Name}: a call may bring {MostFiles} files of {MostBytes:N0} bytes in all.");
+            throw CallException.Exhausted($"{header.Name}: a call may bring {MostFiles} files of {MostBytes:N0} bytes in all.");
         }
 
         if (files.ContainsKey(header.Name))
@@ -60,6 +66,7 @@ internal static class FileMessages
             throw CallException.OutOfOrder($"{header.Name}: the file came twice.");
         }
 
+        room.AddUpload(header.Name, (long)header.Size);
         return files[header.Name] = GC.AllocateUninitializedArray<byte>((int)header.Size);
     }
 }

@@ -1,6 +1,5 @@
 using Blockhead.Formats;
 using Blockhead.Imaging;
-using Grpc.Core;
 
 namespace Blockhead.Host.Messages;
 
@@ -36,7 +35,7 @@ internal static class GeometryMessages
         }
         catch (BadInputException tooLarge)
         {
-            throw new CallException(StatusCode.ResourceExhausted, tooLarge.Message);
+            throw CallException.Exhausted(tooLarge.Message);
         }
 
         var linear = new Mat3(new(m[0], m[1], m[2]), new(m[4], m[5], m[6]), new(m[8], m[9], m[10]));
@@ -53,6 +52,11 @@ internal static class GeometryMessages
         if (message.BValues.Count == 0 || message.BValues.Count != message.DirectionsRas.Count)
         {
             throw new BadInputException($"{Name} has {message.BValues.Count} b-values and {message.DirectionsRas.Count} directions; it needs one of each for every volume.");
+        }
+
+        if (message.BValues.Count > ImageLimits.MaxSize)
+        {
+            throw CallException.Exhausted($"{Name} has {message.BValues.Count:N0} entries, and the limit is {ImageLimits.MaxSize:N0}.");
         }
 
         return GradientEntries.ToTable(Name, [.. message.BValues], [.. message.DirectionsRas.Select(d => d.ToVec3(Name))], ignoreNorms: false, UploadedFiles.UnitVectors, warnings);

@@ -1,10 +1,11 @@
 using Blockhead.Formats;
+using Blockhead.Host.Service;
 using Blockhead.Imaging;
 
 namespace Blockhead.Host.Messages;
 
 /// <summary>Builds an image from its pieces, sorting samples of any type and axis order into volumes as they come.</summary>
-internal sealed class ImageReceiver(string name)
+internal sealed class ImageReceiver(string name, Capacity.Lease room)
 {
     private Upload? upload;
 
@@ -13,7 +14,7 @@ internal sealed class ImageReceiver(string name)
         switch (piece?.ContentCase)
         {
             case Wire.ImagePiece.ContentOneofCase.Header when upload is null:
-                upload = new(name, piece.Header);
+                upload = new(name, piece.Header, room);
                 break;
             case Wire.ImagePiece.ContentOneofCase.Chunk when upload is not null:
                 upload.Add(piece.Chunk);
@@ -37,7 +38,7 @@ internal sealed class ImageReceiver(string name)
         private readonly float[][] volumes;
         private float[] converted = [];
 
-        public Upload(string name, Wire.ImageHeader header)
+        public Upload(string name, Wire.ImageHeader header, Capacity.Lease room)
         {
             this.name = name;
             grid = header.Grid.ToGrid(header.VolumeCount, name);
@@ -52,6 +53,7 @@ internal sealed class ImageReceiver(string name)
                 throw new BadInputException($"{name}: the axis order must name I, J, K and VOLUME once each.");
             }
 
+            room.AddUpload(name, Footprint.OfImage(grid, header.VolumeCount));
             volumes = new float[header.VolumeCount][];
             ledger = new(name, (long)grid.VoxelCount * volumes.Length * format.Bytes);
 

@@ -14,56 +14,88 @@ namespace Blockhead.Host.Service;
 /// The methods of engine_service.proto, messages in and messages out, for any transport.
 /// A transport reports what they throw by <see cref="CallException.StatusOf"/>.
 /// </summary>
-internal sealed class EngineService
+internal sealed class EngineService : IDisposable
 {
-    private readonly Store<Scan> scans = new("scan");
-    private readonly Store<Image> masks = new("mask");
-    private readonly Store<FitJob> fits = new("fit");
+    private static readonly TimeSpan TidyingPeriod = TimeSpan.FromSeconds(1);
+
+    private readonly Store<Scan> scans;
+    private readonly Store<Image> masks;
+    private readonly Store<FitJob> fits;
+    private readonly Capacity capacity;
+
+    /// <summary>Two queues, so that a call of seconds never waits behind fits of an hour.</summary>
+    private readonly JobQueue fitting, shortJobs;
+    private readonly ITimer tidying;
+
+    public EngineService(HostLimits limits, TimeProvider clock)
+    {
+        (Limits, capacity) = (limits, new(limits));
+        (scans, masks, fits) = (new("scan", clock), new("mask", clock), new("fit", clock));
+        (fitting, shortJobs) = (new("fits", limits), new("calls that read, load or render", limits));
+        tidying = clock.CreateTimer(_ => Tidy(), null, TidyingPeriod, TidyingPeriod);
+    }
+
+    public HostLimits Limits { get; }
 
     public static Wire.GetVersionResponse GetVersion() => new() { Version = typeof(Scan).Assembly.GetName().Version!.ToString(3) };
 
     public static Wire.ListModelsResponse ListModels() => new() { Models = { ModelCatalog.All.Select(model => model.ToMessage()) } };
 
-    public static async IAsyncEnumerable<Wire.RenderResponse> Render(IAsyncEnumerable<Wire.RenderRequest> requests)
+    public async IAsyncEnumerable<Wire.RenderResponse> Render(IAsyncEnumerable<Wire.RenderRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
     {
-        (Wire.RenderSettings settings, List<Block> blocks) = await ReadWithBlocks(requests, request => (request.Settings, request.Blocks));
+        using Capacity.Lease room = capacity.ForCall();
+        (Wire.RenderSettings settings, List<Block> blocks) = await ReadWithBlocks(requests, room, request => (request.Settings, request.Blocks));
         GradientTable gradients = settings.Gradients.ToTable(warnings: []);
         VoxelGrid grid = settings.Grid.ToGrid(gradients.Count, "The image to render");
-        foreach (Wire.ImagePiece piece in BlockRenderer.Render(blocks, Region.Whole(grid), gradients).ToPieces())
+        Footprint.CheckedCells(BlockCheck.Checked(blocks), grid);
+
+        // The renderer has the image in two layouts, and a few numbers of its own for each voxel.
+        room.Add("The image to render", 2 * Footprint.OfImage(grid, gradients.Count + 4));
+        RegionValues rendered = await shortJobs.Run(() => BlockRenderer.Render(blocks, Region.Whole(grid), gradients), cancel);
+        foreach (Wire.ImagePiece piece in rendered.ToPieces())
         {
             yield return new() { Image = piece };
         }
     }
 
-    public static async IAsyncEnumerable<Wire.ReadScanResponse> ReadScan(IAsyncEnumerable<Wire.ReadScanRequest> requests)
+    public async IAsyncEnumerable<Wire.ReadScanResponse> ReadScan(IAsyncEnumerable<Wire.ReadScanRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
     {
+        using Capacity.Lease room = capacity.ForCall();
         Wire.ScanFileNames? names = null;
-        var files = new UploadedFiles(await FileMessages.Receive(requests.SkipWhile(request => names is null && (names = request.Names) is not null).Select(request => request.File)));
+        var files = new UploadedFiles(await FileMessages.Receive(requests.SkipWhile(request => names is null && (names = request.Names) is not null).Select(request => request.File), room));
         if (names is null)
         {
             throw CallException.OutOfOrder("The names of a scan's files must come first and once, and then only files.");
         }
 
         var gradients = new GradientFiles(names.HasBval ? names.Bval : null, names.HasBvec ? names.Bvec : null, names.HasGrad ? names.Grad : null);
-        foreach (Wire.ScanPiece piece in ScanFile.Read(names.Scan, gradients, files).ToPieces())
+        Scan scan = await shortJobs.Run(() => ScanFile.Read(names.Scan, gradients, files), cancel);
+        foreach (Wire.ScanPiece piece in scan.ToPieces())
         {
             yield return new() { Scan = piece };
         }
     }
 
-    public static IEnumerable<Wire.MakePhantomResponse> MakePhantom(Wire.MakePhantomRequest request)
+    public async IAsyncEnumerable<Wire.MakePhantomResponse> MakePhantom(Wire.MakePhantomRequest request, [EnumeratorCancellation] CancellationToken cancel)
     {
-        var phantom = Phantom.Make(request.ToSettings());
-        return phantom.Scan.ToPieces().Select(piece => new Wire.MakePhantomResponse { Scan = piece })
+        using Capacity.Lease room = capacity.ForCall();
+        Phantom phantom = await shortJobs.Run(() => Phantom.Make(request.ToSettings()), cancel);
+        room.Add("The phantom", 2 * Footprint.OfImage(phantom.Scan.Grid, phantom.Scan.Gradients.Count));
+        IEnumerable<Wire.MakePhantomResponse> responses = phantom.Scan.ToPieces().Select(piece => new Wire.MakePhantomResponse { Scan = piece })
             .Concat(FitFolder.MaskOf(phantom.Mask).ToPieces().Select(piece => new Wire.MakePhantomResponse { Mask = piece }))
             .Concat(phantom.Blocks.ToBatches().Select(batch => new Wire.MakePhantomResponse { Blocks = batch }));
+        foreach (Wire.MakePhantomResponse response in responses)
+        {
+            yield return response;
+        }
     }
 
     public async Task<Wire.UploadScanResponse> UploadScan(IAsyncEnumerable<Wire.UploadScanRequest> requests)
     {
         static CallException OutOfOrder() => CallException.OutOfOrder("A scan must come as one gradient table and then its image.");
         var warnings = new List<string>();
-        var image = new ImageReceiver("The scan");
+        using Capacity.Lease room = capacity.ForItem();
+        var image = new ImageReceiver("The scan", room);
         GradientTable? gradients = null;
         await foreach (Wire.UploadScanRequest request in requests)
         {
@@ -78,18 +110,19 @@ internal sealed class EngineService
         }
 
         Scan scan = gradients is null ? throw OutOfOrder() : Scan.Create(image.Finish(), gradients, warnings);
-        return new() { ScanId = scans.Add(scan), Warnings = { scan.Warnings } };
+        return new() { ScanId = scans.Add(scan, room), Warnings = { scan.Warnings } };
     }
 
     public async Task<Wire.UploadMaskResponse> UploadMask(IAsyncEnumerable<Wire.UploadMaskRequest> requests)
     {
-        var image = new ImageReceiver("The mask");
+        using Capacity.Lease room = capacity.ForItem();
+        var image = new ImageReceiver("The mask", room);
         await foreach (Wire.UploadMaskRequest request in requests)
         {
             image.Add(request.Image);
         }
 
-        return new() { MaskId = masks.Add(image.Finish()) };
+        return new() { MaskId = masks.Add(image.Finish(), room) };
     }
 
     public Wire.ReleaseResponse Release(Wire.ReleaseRequest request)
@@ -103,13 +136,18 @@ internal sealed class EngineService
     /// <summary>The fit is kept only if the caller reads to the end.</summary>
     public async IAsyncEnumerable<Wire.FitResponse> Fit(IAsyncEnumerable<Wire.FitRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
     {
-        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, request => (request.Settings, request.InitialBlocks));
+        using Capacity.Lease room = capacity.ForItem();
+        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, room, request => (request.Settings, request.InitialBlocks));
         FitSettings settings = asked.ToSettings(blocks);
-        Scan scan = scans[asked.ScanId];
+        using Capacity.Lease borrowed = scans.Borrow(asked.ScanId, out Scan scan);
+        Footprint.CheckedCells(settings.InitialBlocks, scan.Grid);
         List<string> warnings = [.. scan.Warnings];
         Region? region = ChooseRegion(scan.Grid, asked, warnings);
-        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan with { Warnings = warnings }, region, settings, control)), asked.ToControl());
-        string id = fits.Add(job);
+
+        // Room for the result is taken first, so that finished work is never refused.
+        room.Add("The fit", Footprint.OfFit(region?.Count ?? scan.Grid.VoxelCount, scan.Gradients.Count));
+        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan with { Warnings = warnings }, region, settings, control)), asked.ToControl(), fitting);
+        string id = fits.Add(job, room);
         using CancellationTokenRegistration onCancel = cancel.Register(job.Discard);
         bool delivered = false;
         try
@@ -120,6 +158,7 @@ internal sealed class EngineService
                 yield return update;
             }
 
+            room.Settle(Footprint.Of(job.Result));
             yield return new() { Summary = job.Result.ToSummary(id) };
             delivered = true;
         }
@@ -173,14 +212,25 @@ internal sealed class EngineService
         return chosen.SelectMany(file => file.ToPieces()).Select(piece => new Wire.GetFilesResponse { File = piece });
     }
 
-    public async Task<Wire.LoadFitResponse> LoadFit(IAsyncEnumerable<Wire.LoadFitRequest> requests)
+    public async Task<Wire.LoadFitResponse> LoadFit(IAsyncEnumerable<Wire.LoadFitRequest> requests, CancellationToken cancel)
     {
-        FinishedFit result = FinishedFit.Load(await FileMessages.Receive(requests.Select(request => request.File)));
-        return new() { Summary = result.ToSummary(fits.Add(new(result))) };
+        using Capacity.Lease room = capacity.ForItem();
+        Dictionary<string, byte[]> files = await FileMessages.Receive(requests.Select(request => request.File), room);
+        FinishedFit result = await shortJobs.Run(() => FinishedFit.Load(files, room), cancel);
+        cancel.ThrowIfCancellationRequested();
+        room.Settle(Footprint.Of(result) + files.Values.Sum(file => file.LongLength));
+        return new() { Summary = result.ToSummary(fits.Add(new(result), room)) };
+    }
+
+    public void Dispose()
+    {
+        tidying.Dispose();
+        fitting.Dispose();
+        shortJobs.Dispose();
     }
 
     private static async Task<(TSettings, List<Block>)> ReadWithBlocks<TRequest, TSettings>(
-        IAsyncEnumerable<TRequest> requests, Func<TRequest, (TSettings?, Wire.BlockBatch?)> open)
+        IAsyncEnumerable<TRequest> requests, Capacity.Lease room, Func<TRequest, (TSettings?, Wire.BlockBatch?)> open)
         where TSettings : class
     {
         static CallException OutOfOrder() => CallException.OutOfOrder("The settings must come first and once, and then only blocks.");
@@ -194,7 +244,8 @@ internal sealed class EngineService
             }
             else
             {
-                blocks.AddBatch(batch ?? throw OutOfOrder());
+                room.AddUpload("The blocks", (long)Footprint.BytesPerBlock * (batch ?? throw OutOfOrder()).Blocks.Count);
+                blocks.AddBatch(batch);
             }
         }
 
@@ -204,6 +255,18 @@ internal sealed class EngineService
     private static T Named<T>(IReadOnlyList<T> items, Func<T, string> nameOf, string name, string noun)
         where T : class => items.FirstOrDefault(item => nameOf(item) == name)
         ?? throw new CallException(StatusCode.NotFound, $"The fit has no {noun} '{name}'. It has: {string.Join(", ", items.Select(nameOf))}.");
+
+    private void Tidy()
+    {
+        if (Limits.IdleTime is { } idleTime)
+        {
+            scans.Expire(idleTime);
+            masks.Expire(idleTime);
+            fits.Expire(idleTime);
+        }
+
+        capacity.ReturnFreedMemory(fitting.IsBusy);
+    }
 
     private IReadOnlyList<Block> BlocksOf(string fitId) => fits[fitId].Result.Blocks;
 

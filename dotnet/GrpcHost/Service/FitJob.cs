@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Threading.RateLimiting;
 using Blockhead.Host.Messages;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
@@ -13,20 +14,22 @@ internal sealed class FitJob
     /// <summary>The pause after an update, as a multiple of the time spent building it: previews get a tenth of a core at most.</summary>
     private const int PausePerEffort = 9;
 
-    private readonly Action stop;
+    private readonly Action stop, leaveQueue;
     private volatile FitProgress? latest;
     private volatile bool discarded;
 
     /// <summary>A fit that is already finished.</summary>
-    public FitJob(FinishedFit result) => (Work, stop) = (Task.FromResult(result), () => { });
+    public FitJob(FinishedFit result) => (Work, stop, leaveQueue) = (Task.FromResult(result), () => { }, () => { });
 
-    public FitJob(Func<FitControl, FinishedFit> run, FitControl control)
+    public FitJob(Func<FitControl, FinishedFit> run, FitControl control, JobQueue queue)
     {
-        // It has no timer and no links, so there is nothing to dispose of.
-        var source = new CancellationTokenSource();
-        stop = source.Cancel;
-        control = control with { Stop = source.Token, Progress = Note };
-        Work = Task.Factory.StartNew(() => run(control), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        // They have no timer and no links, so there is nothing to dispose of.
+        CancellationTokenSource stopping = new(), leaving = new();
+        (stop, leaveQueue) = (stopping.Cancel, leaving.Cancel);
+        Task<RateLimitLease> turn = queue.Join(leaving.Token);
+        latest = turn.IsCompleted ? null : new("waiting for other fits");
+        control = control with { Stop = stopping.Token, Progress = Note };
+        Work = JobQueue.Run(turn, () => run(control));
     }
 
     public Task<FinishedFit> Work { get; }
@@ -40,6 +43,7 @@ internal sealed class FitJob
     public void Discard()
     {
         discarded = true;
+        leaveQueue();
         stop();
     }
 

@@ -36,7 +36,7 @@ internal sealed partial class CallGuard(AccessToken token, ILogger<CallGuard> lo
     {
         if (!token.Admits(context.RequestHeaders.GetValue("authorization")))
         {
-            throw new RpcException(new(StatusCode.Unauthenticated, "The token is missing or wrong. Each launch of the host prints a new one."));
+            throw new RpcException(new(StatusCode.Unauthenticated, "The token is missing or wrong. Unless it is given one, the host prints a new one at each launch."));
         }
 
         try
@@ -48,13 +48,15 @@ internal sealed partial class CallGuard(AccessToken token, ILogger<CallGuard> lo
             Status status = CallException.StatusOf(error);
             if (status.StatusCode == StatusCode.Internal)
             {
-                LogFault(context.Method, error);
+                // An exception's message may quote what a client sent, so only the client gets it.
+                Exception cause = error.GetBaseException();
+                LogFault(context.Method, cause.GetType().FullName, cause.StackTrace);
             }
 
             throw new RpcException(status);
         }
     }
 
-    [LoggerMessage(LogLevel.Error, "{Method} failed.")]
-    private partial void LogFault(string method, Exception error);
+    [LoggerMessage(LogLevel.Error, "{Method} failed with {Fault}.\n{Stack}")]
+    private partial void LogFault(string method, string? fault, string? stack);
 }

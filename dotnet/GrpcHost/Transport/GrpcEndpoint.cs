@@ -1,4 +1,5 @@
 using Blockhead.Host.Service;
+using Google.Protobuf;
 using Grpc.Core;
 
 namespace Blockhead.Host.Transport;
@@ -13,22 +14,22 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
         Task.FromResult(EngineService.ListModels());
 
     public override Task ReadScan(IAsyncStreamReader<Wire.ReadScanRequest> requestStream, IServerStreamWriter<Wire.ReadScanResponse> responseStream, ServerCallContext context) =>
-        Send(EngineService.ReadScan(requestStream.ReadAllAsync(context.CancellationToken)), responseStream, context);
+        Send(service.ReadScan(Read(requestStream, context), context.CancellationToken), responseStream, context);
 
     public override Task MakePhantom(Wire.MakePhantomRequest request, IServerStreamWriter<Wire.MakePhantomResponse> responseStream, ServerCallContext context) =>
-        Send(EngineService.MakePhantom(request).ToAsyncEnumerable(), responseStream, context);
+        Send(service.MakePhantom(request, context.CancellationToken), responseStream, context);
 
     public override Task<Wire.UploadScanResponse> UploadScan(IAsyncStreamReader<Wire.UploadScanRequest> requestStream, ServerCallContext context) =>
-        service.UploadScan(requestStream.ReadAllAsync(context.CancellationToken));
+        service.UploadScan(Read(requestStream, context));
 
     public override Task<Wire.UploadMaskResponse> UploadMask(IAsyncStreamReader<Wire.UploadMaskRequest> requestStream, ServerCallContext context) =>
-        service.UploadMask(requestStream.ReadAllAsync(context.CancellationToken));
+        service.UploadMask(Read(requestStream, context));
 
     public override Task<Wire.ReleaseResponse> Release(Wire.ReleaseRequest request, ServerCallContext context) =>
         Task.FromResult(service.Release(request));
 
     public override Task Fit(IAsyncStreamReader<Wire.FitRequest> requestStream, IServerStreamWriter<Wire.FitResponse> responseStream, ServerCallContext context) =>
-        Send(service.Fit(requestStream.ReadAllAsync(context.CancellationToken), context.CancellationToken), responseStream, context);
+        Send(service.Fit(Read(requestStream, context), context.CancellationToken), responseStream, context);
 
     public override Task<Wire.StopFitResponse> StopFit(Wire.StopFitRequest request, ServerCallContext context) =>
         Task.FromResult(service.StopFit(request));
@@ -61,10 +62,45 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
         Send(service.GetFiles(request).ToAsyncEnumerable(), responseStream, context);
 
     public override Task<Wire.LoadFitResponse> LoadFit(IAsyncStreamReader<Wire.LoadFitRequest> requestStream, ServerCallContext context) =>
-        service.LoadFit(requestStream.ReadAllAsync(context.CancellationToken));
+        service.LoadFit(Read(requestStream, context), context.CancellationToken);
 
     public override Task Render(IAsyncStreamReader<Wire.RenderRequest> requestStream, IServerStreamWriter<Wire.RenderResponse> responseStream, ServerCallContext context) =>
-        Send(EngineService.Render(requestStream.ReadAllAsync(context.CancellationToken)), responseStream, context);
+        Send(service.Render(Read(requestStream, context), context.CancellationToken), responseStream, context);
+
+    private async IAsyncEnumerable<T> Read<T>(IAsyncStreamReader<T> stream, ServerCallContext context)
+    {
+        while (await Next(stream, context))
+        {
+            yield return stream.Current;
+        }
+    }
+
+    private async Task<bool> Next<T>(IAsyncStreamReader<T> stream, ServerCallContext context)
+    {
+        using var patience = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken);
+        if (service.Limits.IdleTime is { TotalMilliseconds: < int.MaxValue } idleTime)
+        {
+            patience.CancelAfter(idleTime);
+        }
+
+        try
+        {
+            return await stream.MoveNext(patience.Token);
+        }
+        catch (OperationCanceledException) when (patience.IsCancellationRequested && !context.CancellationToken.IsCancellationRequested)
+        {
+            throw new CallException(StatusCode.DeadlineExceeded, $"Nothing came for {service.Limits.IdleTime?.TotalSeconds} s, so the unfinished call was dropped (--idle-seconds).");
+        }
+        catch (InvalidProtocolBufferException)
+        {
+            throw new BadInputException($"A message is not a valid {typeof(T).Name}.");
+        }
+        catch (IOException)
+        {
+            // A broken connection can fail the read before it cancels the call.
+            throw new OperationCanceledException();
+        }
+    }
 
     private static async Task Send<T>(IAsyncEnumerable<T> responses, IServerStreamWriter<T> stream, ServerCallContext context)
     {

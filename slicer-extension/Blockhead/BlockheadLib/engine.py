@@ -34,6 +34,8 @@ class EngineSettings:
     token: str = field(default="", repr=False)
     in_process: bool = False
     """Load the engine into Slicer with Python.NET, which needs no socket and no grpcio."""
+    root_certificate: str = ""
+    """A PEM file to trust, which turns on TLS. An `address` beyond loopback needs it."""
 
     def find_executable(self) -> str | None:
         """As the client searches, but usable before its packages are installed."""
@@ -129,7 +131,8 @@ class Engine:
 
         settings = self.settings
         if settings.address:
-            return Client.connect(settings.address, settings.token)
+            roots = settings.root_certificate or None
+            return Client.connect(settings.address, settings.token, root_certificate=roots)
         executable = settings.find_executable()
         if executable is None:
             chosen = settings.executable or os.environ.get("BLOCKHEAD_ENGINE")

@@ -59,11 +59,17 @@ class Client:
         return cls(GrpcTransport(process.address, process.token, process))
 
     @classmethod
-    def connect(cls, address: str, token: str) -> Client:
-        """Joins a running host, by the address and token that `blockhead serve` printed."""
+    def connect(
+        cls, address: str, token: str, *, root_certificate: str | os.PathLike[str] | None = None
+    ) -> Client:
+        """Joins a running host, by the address and token of `blockhead serve`.
+
+        With `root_certificate`, a PEM file, the connection uses TLS and trusts only what that file holds.
+        Without it, any address beyond loopback is refused.
+        """
         from .grpc_transport import GrpcTransport
 
-        return cls(GrpcTransport(address, token))
+        return cls(GrpcTransport(address, token, root_certificate=root_certificate))
 
     @classmethod
     def in_process(cls, engine: str | os.PathLike[str] | None = None) -> Client:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ from google.protobuf.message import Message
 
 from .errors import BlockheadError, error_for
 from .host_process import HostProcess
+from .route import choose_route
 from .transport import Call
 from .v1 import engine_service_pb2_grpc
 
@@ -22,12 +24,27 @@ _CHANNEL_OPTIONS = [
 
 
 class GrpcTransport:
-    def __init__(self, address: str, token: str, process: HostProcess | None = None) -> None:
+    def __init__(
+        self,
+        address: str,
+        token: str,
+        process: HostProcess | None = None,
+        root_certificate: str | os.PathLike[str] | None = None,
+    ) -> None:
+        self._route = route = choose_route(address, root_certificate)
+        token = token.strip()
+        # gRPC's own complaint about such metadata would quote it.
+        if not (token.isascii() and token.isprintable()):
+            raise error_for("UNAUTHENTICATED", "The token has characters that no token has.")
         self._address = address
         self._metadata = [("authorization", f"Bearer {token}")]
         self._process = process
         self._closed = False
-        self._channel = grpc.insecure_channel(address, _CHANNEL_OPTIONS)
+        if route.roots is None:
+            self._channel = grpc.insecure_channel(route.target, _CHANNEL_OPTIONS)
+        else:
+            credentials = grpc.ssl_channel_credentials(route.roots)
+            self._channel = grpc.secure_channel(route.target, credentials, _CHANNEL_OPTIONS)
         stub_class: Any = engine_service_pb2_grpc.EngineServiceStub
         self._stub = stub_class(self._channel)
 
@@ -53,7 +70,8 @@ class GrpcTransport:
         status, message = error.code().name, error.details()
         if status == "UNAVAILABLE":
             ending = self._process.ending() if self._process else None
-            message = ending or f"No Blockhead host answers at {self._address} ({message})."
+            how = "with TLS and a trusted certificate for that name" if self._route.roots else "without TLS"
+            message = ending or f"No Blockhead host answers at {self._address} {how} ({message})."
         return error_for(status, message)
 
 

@@ -18,18 +18,21 @@ _LOG_TAIL_BYTES = 2000
 
 
 class HostProcess:
-    """A host that lives until it is closed or this process ends, however it ends."""
+    """A host that lives until it is closed or this process ends, however it ends. Nothing in it expires."""
 
     def __init__(
         self, executable: str | os.PathLike[str] | None, env: Mapping[str, str] | None, timeout: float
     ) -> None:
         executable = find_engine(executable)
 
+        # A private host makes its own token, and does not share that of a host for other machines.
+        env = {k: v for k, v in (os.environ if env is None else env).items() if k != "BLOCKHEAD_TOKEN"}
+
         # A file, because a pipe that nobody drains would stall the host.
         self._log = tempfile.TemporaryFile()
         try:
             self._process = subprocess.Popen(
-                [os.fspath(executable), "serve", "--exit-with-parent"],
+                [os.fspath(executable), "serve", "--exit-with-parent", "--idle-seconds", "0"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,

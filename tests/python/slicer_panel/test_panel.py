@@ -8,6 +8,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from host_support import make_certificate
 import scene_support as scene
 from PyQt5 import QtCore, QtTest, QtWidgets
 from pythonqt import qt, wrap
@@ -349,7 +350,9 @@ def test_engine_settings_are_remembered_without_the_token(open_panel, blockhead,
     click(ui.engineApplyButton)
     assert "There is no engine at" in ui.errorLabel.text
 
-    command = [blockhead, "serve", "--exit-with-parent"]
+    certificate, tls = make_certificate(tmp_path)
+    ui.certificateEdit.text = str(certificate)
+    command = [blockhead, "serve", "--exit-with-parent", *tls]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         host = SimpleNamespace(**json.loads(process.stdout.readline()))
         ui.addressEdit.text, ui.tokenEdit.text = host.address, host.token
@@ -358,7 +361,7 @@ def test_engine_settings_are_remembered_without_the_token(open_panel, blockhead,
 
     again = open_panel().ui
     assert (again.enginePathEdit.text, again.addressEdit.text) == (str(tmp_path / "absent"), host.address)
-    assert not again.engineSection.collapsed
+    assert not again.engineSection.collapsed and again.certificateEdit.text == str(certificate)
     store = qt.QSettings()
     store.sync()
     assert host.token not in Path(store.fileName()).read_text()

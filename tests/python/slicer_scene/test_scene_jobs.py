@@ -7,10 +7,14 @@ import subprocess
 import sys
 import threading
 import types
+from contextlib import suppress
 
+import numpy as np
 import pytest
 import scene_support as s
-from blockhead_client import Client
+from blockhead_client import BadInputError, Client
+from client_support import wait_until
+from host_support import make_certificate, serving
 from scene_support import slicer
 
 from BlockheadLib import BlockheadLogic, EngineSettings, FitRequest, UserError, packages
@@ -123,6 +127,24 @@ def test_a_remote_engine_is_used_and_left_running(logic, blockhead):
         with pytest.raises(UserError, match="token"):
             logic.models()
         assert host.poll() is None
+
+
+def test_a_scan_that_expired_on_a_tls_host_is_uploaded_again(logic, blockhead, tmp_path):
+    certificate, options = make_certificate(tmp_path)
+    with serving(blockhead, *options, "--idle-seconds", "2", "--max-items", "2") as (_, host):
+        logic.use_engine(EngineSettings(**host, root_certificate=str(certificate)))
+        request = FitRequest(s.add_dwi(), model="tensor")
+        first = logic.fit(request).summary.aicc
+
+        # The host has two places, so both are free only once the scan has expired.
+        def has_expired():
+            with suppress(BadInputError), other.upload_mask([[[1]]], np.eye(4)):
+                other.upload_mask([[[1]]], np.eye(4)).release()
+                return True
+
+        with Client.connect(**host, root_certificate=certificate) as other:
+            wait_until(has_expired)
+        assert logic.fit(request).summary.aicc == first
 
 
 def test_missing_packages_are_named(logic, monkeypatch):

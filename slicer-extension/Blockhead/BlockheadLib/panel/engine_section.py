@@ -13,6 +13,7 @@ from ..logic import BlockheadLogic
 from .actions import Actions, show_text
 
 _EXECUTABLE, _ADDRESS, _IN_PROCESS = (f"Blockhead/{key}" for key in ("Executable", "Address", "InProcess"))
+_ROOT_CERTIFICATE = "Blockhead/RootCertificate"
 
 
 def saved_settings() -> EngineSettings:
@@ -21,6 +22,7 @@ def saved_settings() -> EngineSettings:
         executable=store.value(_EXECUTABLE) or "",
         address=store.value(_ADDRESS) or "",
         in_process=store.value(_IN_PROCESS) == "true",
+        root_certificate=store.value(_ROOT_CERTIFICATE) or "",
     )
 
 
@@ -30,6 +32,7 @@ class EngineSection:
         settings = logic.engine_settings
         ui.enginePathEdit.text = settings.executable
         ui.addressEdit.text = settings.address
+        ui.certificateEdit.text = settings.root_certificate
         ui.inProcessCheck.checked = settings.in_process
         # A remote engine needs its token again, and a missing one needs choosing.
         ui.engineSection.collapsed = not settings.address and settings.find_executable() is not None
@@ -50,11 +53,13 @@ class EngineSection:
             address=ui.addressEdit.text.strip(),
             token=ui.tokenEdit.text.strip(),
             in_process=ui.inProcessCheck.checked,
+            root_certificate=ui.certificateEdit.text.strip(),
         )
         # The token is a secret, and Slicer's settings are a plain file.
         store = qt.QSettings()
         store.setValue(_EXECUTABLE, settings.executable)
         store.setValue(_ADDRESS, settings.address)
+        store.setValue(_ROOT_CERTIFICATE, settings.root_certificate)
         store.setValue(_IN_PROCESS, "true" if settings.in_process else "false")
         self._logic.use_engine(settings)
 

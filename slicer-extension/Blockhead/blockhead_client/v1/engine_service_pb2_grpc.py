@@ -150,7 +150,7 @@ class EngineServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def UploadScan(self, request_iterator, context):
-        """The host keeps a scan, a mask or a fit until it is released.
+        """The host keeps a scan, a mask or a fit until it is released or expires unused.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
