@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Blockhead.Coherence;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 
@@ -18,6 +19,7 @@ internal static class InfoCommand
         command.SetAction(parsed =>
         {
             Scan scan = ScanFile.Read(parsed.GetRequiredValue(dwi), gradients.Read(parsed));
+            scan = scan with { Warnings = [.. scan.Warnings, .. GradientCheck.Warnings(scan)] };
             Console.WriteLine(parsed.GetValue(json) ? ToJson(scan) : ToText(scan));
         });
         return command;

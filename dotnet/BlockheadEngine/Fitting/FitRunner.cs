@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Blockhead.Coherence;
 using Blockhead.Comparison;
 using Blockhead.Imaging;
 using Blockhead.Models;
@@ -45,6 +46,7 @@ internal static class FitRunner
 
         Report(new("preparing"));
         CheckRegion(scan, region);
+        string[] tableWarnings = GradientCheck.Warnings(scan);
         var volumes = new FittedVolumes(scan.Gradients);
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
@@ -101,7 +103,7 @@ internal static class FitRunner
             RegionSource = region is null ? "automatic" : "given",
             VolumesLeftOut = volumes.LeftOut,
             Samples = samples,
-            Warnings = [.. scan.Warnings, .. noise.Warnings, .. samples.Warnings(score.N), .. ScoreWarnings(score, tensorAicc)],
+            Warnings = [.. scan.Warnings, .. tableWarnings, .. noise.Warnings, .. samples.Warnings(score.N), .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
         return new(fit, report, gradients, volumes.Restore(predicted), score);
