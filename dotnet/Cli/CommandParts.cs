@@ -8,7 +8,7 @@ namespace Blockhead.Cli;
 internal static class CommandParts
 {
     public static Argument<string> Scan() =>
-        new("DWI") { Description = "A diffusion scan: NIfTI, with .bval and .bvec beside it or a table given below, or DWI NRRD." };
+        new("DWI") { Description = "A diffusion scan: NIfTI, with .bval and .bvec beside it or a table given below; DWI NRRD; or MRtrix .mif." };
 
     public static Option<string> Output(string helpName, string description, bool required = true) =>
         new("--output", "-o") { HelpName = helpName, Description = description, Required = required };

@@ -20,6 +20,8 @@ internal sealed class FitCommand
     private readonly Option<bool> force = new("--force") { Description = "Replace an earlier fit in that folder, once the new one is complete." };
     private readonly Option<bool> noPredicted = new("--no-predicted") { Description = "Do not write predicted.nii.gz, which is large for a whole brain." };
     private readonly Option<string> init = new("--init") { HelpName = "FILE", Description = "For blocks: continue from the blocks of this model.json." };
+    private readonly TractOption tracts = new();
+    private readonly Option<string> mapFormat = new Option<string>("--map-format") { Description = "How the images are saved. [default: nifti]" }.AcceptOnlyFromAmong("nifti", "nrrd");
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
     private readonly Option<double?> timeLimit = CommandParts.Number<double>("--time-limit", "SECONDS", "Stop the search after this long, and keep the best fit so far.");
     private readonly Option<int?> seed = CommandParts.Number<int>("--seed", "N", $"The same seed gives the same fit at any thread count. [default: {FitControl.DefaultSeed}]", 0);
@@ -31,7 +33,7 @@ internal sealed class FitCommand
     private Command Build()
     {
         Command command = new Command("fit", "Fit a model to a scan. Ctrl-C stops the search and saves the best fit so far.") { dwi, output, force }
-            .With([.. gradients.All, .. region.All, sigma, .. model.All, init, timeLimit, noPredicted, seed, threads, device]);
+            .With([.. gradients.All, .. region.All, sigma, .. model.All, init, tracts.Option, timeLimit, noPredicted, mapFormat, seed, threads, device]);
         command.SetAction(Run);
         return command;
     }
@@ -46,6 +48,7 @@ internal sealed class FitCommand
         Scan scan = ScanFile.Read(parsed.GetRequiredValue(dwi), gradients.Read(parsed));
         List<string> warnings = [.. scan.Warnings];
         Region? voxels = region.Read(parsed, scan.Grid, warnings);
+        settings = tracts.Start(parsed, settings, scan, voxels, warnings);
         var control = new FitControl
         {
             Seed = parsed.GetValue(seed) ?? FitControl.DefaultSeed,
@@ -66,9 +69,11 @@ internal sealed class FitCommand
             Options = model.Values(parsed),
             Sigma = parsed.GetValue(sigma),
             TimeLimit = parsed.GetValue(timeLimit) is { } seconds ? TimeSpan.FromSeconds(Math.Clamp(seconds, int.MinValue, int.MaxValue)) : null,
+            MapFormat = parsed.GetValue(mapFormat) == "nrrd" ? MapFormat.Nrrd : MapFormat.Nifti,
             Inputs = NameInputs(parsed),
         };
         settings.Check();
+        tracts.Check(parsed, settings.Model, continues: parsed.GetValue(init) is not null);
         if (parsed.GetValue(init) is not { } path)
         {
             return settings;
@@ -83,7 +88,7 @@ internal sealed class FitCommand
     private Dictionary<string, string> NameInputs(ParseResult parsed)
     {
         var inputs = new Dictionary<string, string> { ["dwi"] = parsed.GetRequiredValue(dwi) };
-        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init])
+        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init, tracts.Option])
         {
             if (parsed.GetResult(option) is { Tokens: [var token] })
             {

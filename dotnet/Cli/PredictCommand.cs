@@ -12,7 +12,7 @@ internal static class PredictCommand
     {
         var folder = new Argument<string>("DIR") { Description = "A fit's folder." };
         var gradients = new GradientOptions();
-        Option<string> output = CommandParts.Output("FILE", "The image to write, ending in .nii.gz or .nii.");
+        Option<string> output = CommandParts.Output("FILE", "The image to write, ending in .nii.gz, .nii or .nrrd.");
         var force = new Option<bool>("--force") { Description = "Replace that file if it exists." };
         Command command = new Command("predict", "Compute a saved fit's signal for a gradient table on the shells it was fitted to.") { folder, output, force }.With(gradients.All);
         command.SetAction(parsed =>
@@ -21,8 +21,11 @@ internal static class PredictCommand
             CheckTarget(path, parsed.GetValue(force));
             SavedFit fit = FitFolder.Load(parsed.GetRequiredValue(folder));
             var warnings = new List<string>();
-            RegionValues signal = fit.Predict(ReadTable(gradients.Read(parsed), fit.Region.Grid, warnings));
-            Write(path, signal, parsed.GetValue(force));
+            GradientTable table = ReadTable(gradients.Read(parsed), fit.Region.Grid, warnings);
+            RegionValues signal = fit.Predict(table);
+            Write(path, signal, table, parsed.GetValue(force));
+            warnings.AddRange(new FittedVolumes(table).LeftOut.Where(_ => IsNrrd(path)).Select(volume =>
+                $"Volume {volume} (counting from 0) has no direction, so the NRRD header gives it b=0, not {table.BValues[volume]:G6}."));
             Summary.Warn(warnings);
             Console.WriteLine($"Wrote {Summary.Count(signal.Width, "volume")} to {path}");
         });
@@ -36,9 +39,12 @@ internal static class PredictCommand
         _ => throw new BadInputException("Give the table to predict: either --grad, or --bval and --bvec."),
     };
 
+    private static bool IsNrrd(string path) => path.EndsWith(".nrrd", StringComparison.OrdinalIgnoreCase);
+
     private static void CheckTarget(string path, bool replace)
     {
-        string? fault = !path.EndsWith(".nii.gz", StringComparison.OrdinalIgnoreCase) && !path.EndsWith(".nii", StringComparison.OrdinalIgnoreCase) ? "the name must end in .nii.gz or .nii"
+        string? fault = !IsNrrd(path) && !path.EndsWith(".nii.gz", StringComparison.OrdinalIgnoreCase) && !path.EndsWith(".nii", StringComparison.OrdinalIgnoreCase)
+            ? "the name must end in .nii.gz, .nii or .nrrd"
             : Directory.Exists(path) ? "this is a folder, not a file"
             : File.Exists(path) && !replace ? "the file exists. Choose another name, or replace it with --force"
             : null;
@@ -49,7 +55,7 @@ internal static class PredictCommand
     }
 
     /// <summary>The file gets its name only when complete.</summary>
-    private static void Write(string path, RegionValues signal, bool replace)
+    private static void Write(string path, RegionValues signal, GradientTable table, bool replace)
     {
         string partial = $"{Path.GetFullPath(path)}.partial-{Guid.NewGuid():N}";
         try
@@ -57,7 +63,14 @@ internal static class PredictCommand
             Directory.CreateDirectory(Path.GetDirectoryName(partial)!);
             using (var stream = new FileStream(partial, FileMode.CreateNew))
             {
-                NiftiWriter.Write(stream, signal, outside: 0, gzip: path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase));
+                if (IsNrrd(path))
+                {
+                    NrrdWriter.Write(stream, signal, outside: 0, table);
+                }
+                else
+                {
+                    NiftiWriter.Write(stream, signal, outside: 0, gzip: path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase));
+                }
             }
 
             File.Move(partial, path, replace);

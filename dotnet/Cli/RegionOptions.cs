@@ -14,9 +14,10 @@ internal sealed class RegionOptions
     };
 
     private readonly Option<int?> label = CommandParts.Number<int>("--label", "N", "Fit where the mask has this value.");
+    private readonly Option<string> segment = new("--segment") { HelpName = "NAME", Description = "Fit this segment of a mask that is a 3D Slicer segmentation (.seg.nrrd)." };
     private readonly Option<string> roi = new("--roi") { HelpName = "r0,a0,s0,r1,a1,s1", Description = "Fit the box between two corners, in RAS mm; with --mask, the part of the mask in it." };
 
-    public IEnumerable<Option> All => [mask, label, roi];
+    public IEnumerable<Option> All => [mask, label, segment, roi];
 
     /// <summary>Null where no region is given.</summary>
     public Region? Read(ParseResult parsed, VoxelGrid grid, ICollection<string> warnings)
@@ -26,8 +27,13 @@ internal sealed class RegionOptions
             throw new BadInputException("--label chooses a value of the mask, so it needs --mask.");
         }
 
+        if (parsed.GetValue(segment) is not null && (parsed.GetValue(mask) is null || parsed.GetValue(label) is not null))
+        {
+            throw new BadInputException("--segment chooses a segment of the mask, so it needs --mask, and no --label.");
+        }
+
         Region? box = parsed.GetValue(roi) is { } corners ? Box(grid, corners) : null;
-        Region? masked = parsed.GetValue(mask) is { } path ? Regions.FromMask(grid, ImageFile.Read(path, warnings), parsed.GetValue(label), path, warnings) : null;
+        Region? masked = parsed.GetValue(mask) is { } path ? MaskFile.Read(path, grid, parsed.GetValue(label), parsed.GetValue(segment), warnings) : null;
         return masked is not null && box is not null ? Regions.Intersect(masked, box) : masked ?? box;
     }
 

@@ -22,7 +22,7 @@ internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks
         room.Add("The fit's blocks", Footprint.BytesPerCell * Footprint.CheckedCells(saved.Fit.Blocks, saved.Region.Grid));
 
         // The predicted signal is large, so a folder may have been saved without it.
-        RegionValues predicted = files.ContainsKey(FitFolder.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);
+        RegionValues predicted = files.ContainsKey(saved.MapFormat.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);
         var score = new Score(report.K, report.N, report.NegLogLikelihood, saved.ReadMap("nll"), saved.ReadMap("residual"));
         FitFile[] kept = [.. report.Files.Where(files.ContainsKey).Select(name => new FitFile(name, stream => stream.Write(files[name])))];
         return new(report, saved.Fit.Blocks, saved.Fit.Fascicles, new FitResult(saved.Fit, report, saved.Gradients, predicted, score).Maps, kept);

@@ -10,8 +10,6 @@ internal static class FitFolder
 {
     public const string ReportFile = "report.json", AcquisitionFile = "acquisition.json", MaskMap = "mask";
 
-    public static string FileOf(string map) => map + ".nii.gz";
-
     public static RegionValues MaskOf(Region region) => new(region, 1, [.. Enumerable.Repeat(1f, region.Count)]);
 
     /// <summary>The report comes last, so a folder that has one is complete.</summary>
@@ -23,7 +21,7 @@ internal static class FitFolder
         [
             .. result.Fit.Files,
             .. result.Maps.Where(map => withPredicted || map.Name != FitResult.PredictedMap).Append(mask)
-                .Select(map => new FitFile(FileOf(map.Name), stream => NiftiWriter.Write(stream, map.Values, map.Outside, gzip: true))),
+                .Select(map => new FitFile(result.MapFormat.FileOf(map.Name), stream => result.MapFormat.Write(stream, map.Values, map.Outside))),
             new(AcquisitionFile, stream => JsonSerializer.Serialize(stream, Acquisition.Of(region.Grid, result.Gradients), FitJson.Default.Acquisition)),
         ];
         FitReport report = result.Report with { Files = [.. files.Select(file => file.Name), ReportFile] };

@@ -1,4 +1,5 @@
 using Blockhead.Comparison;
+using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models;
 
@@ -10,6 +11,8 @@ namespace Blockhead.Fitting;
 internal sealed record FitResult(IFit Fit, FitReport Report, GradientTable Gradients, RegionValues Predicted, Score Score)
 {
     public const string PredictedMap = "predicted";
+
+    public MapFormat MapFormat { get; init; } = MapFormat.Nifti;
 
     public Region Region => Predicted.Region;
 

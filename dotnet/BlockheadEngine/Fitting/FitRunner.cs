@@ -106,7 +106,7 @@ internal static class FitRunner
             Warnings = [.. scan.Warnings, .. tableWarnings, .. noise.Warnings, .. samples.Warnings(score.N), .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
-        return new(fit, report, gradients, volumes.Restore(predicted), score);
+        return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = settings.MapFormat };
     }
 
     private static void CheckRegion(Scan scan, Region? region)

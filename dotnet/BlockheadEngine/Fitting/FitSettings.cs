@@ -1,3 +1,4 @@
+using Blockhead.Formats;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
 
@@ -18,6 +19,8 @@ internal sealed record FitSettings
     public TimeSpan? TimeLimit { get; init; }
 
     public IReadOnlyList<Block> InitialBlocks { get; init; } = [];
+
+    public MapFormat MapFormat { get; init; } = MapFormat.Nifti;
 
     /// <summary>Where the scan and the region came from, such as file names. Only copied into the report.</summary>
     public IReadOnlyDictionary<string, string> Inputs { get; init; } = new Dictionary<string, string>();

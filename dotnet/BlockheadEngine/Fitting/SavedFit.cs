@@ -19,7 +19,8 @@ internal sealed class SavedFit : ISavedFit
         Report = ReadJson(FitFolder.ReportFile, root =>
         {
             CheckFormat(root);
-            return root.Deserialize(FitJson.Default.FitReport)!;
+            FitReport report = root.Deserialize(FitJson.Default.FitReport)!;
+            return report.Files?.All(file => file is not null) == true ? report : throw new JsonException("It does not list the fit's files.");
         });
         (VoxelGrid grid, Gradients) = ReadJson(FitFolder.AcquisitionFile, root =>
         {
@@ -32,11 +33,13 @@ internal sealed class SavedFit : ISavedFit
         Region = Region.Where(grid, voxel => mask[voxel] > 0);
         if (Region.Count != Report.Voxels)
         {
-            throw new BadInputException($"{describe(FitFolder.FileOf(FitFolder.MaskMap))}: it marks {Region.Count} voxels, but the fit had {Report.Voxels}.");
+            throw new BadInputException($"{describe(MapFormat.FileOf(FitFolder.MaskMap))}: it marks {Region.Count} voxels, but the fit had {Report.Voxels}.");
         }
     }
 
     public FitReport Report { get; }
+
+    public MapFormat MapFormat => Report.Files.Contains(MapFormat.Nrrd.FileOf(FitFolder.MaskMap)) ? MapFormat.Nrrd : MapFormat.Nifti;
 
     public Region Region { get; }
 
@@ -69,9 +72,9 @@ internal sealed class SavedFit : ISavedFit
 
     private Image ReadImage(string map, VoxelGrid grid)
     {
-        string name = FitFolder.FileOf(map);
+        string name = MapFormat.FileOf(map);
         using Stream stream = OpenFile(name);
-        Image image = NiftiReader.Read(stream, describe(name), []);
+        Image image = MapFormat.Read(stream, describe(name));
         static string Size(VoxelGrid g) => $"{g.SizeI}x{g.SizeJ}x{g.SizeK}";
         return Size(image.Grid) == Size(grid) ? image : throw new BadInputException($"{describe(name)}: it has {Size(image.Grid)} voxels, but the fit's grid has {Size(grid)}.");
     }

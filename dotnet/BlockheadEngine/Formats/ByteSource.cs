@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Text;
 
 namespace Blockhead.Formats;
 
@@ -11,7 +12,6 @@ internal sealed class ByteSource : IDisposable
     private readonly Stream stream;
     private readonly bool compressed;
     private readonly long capacity;
-    private long position;
     private long promised;
 
     private ByteSource(Stream stream, string name, bool compressed, long capacity) =>
@@ -19,12 +19,27 @@ internal sealed class ByteSource : IDisposable
 
     public string Name { get; }
 
+    public long Position { get; private set; }
+
     public static ByteSource Raw(Stream stream, string name) => new(stream, name, compressed: false, Remaining(stream, 1));
 
     public static ByteSource Gzip(Stream stream, string name) =>
         new(new GZipStream(stream, CompressionMode.Decompress, leaveOpen: true), name, compressed: true, Remaining(stream, MaxDeflateRatio));
 
-    public static ByteSource Bzip2(Stream stream, string name) => new(new Bzip2Stream(stream), name, compressed: true, long.MaxValue);
+    /// <summary>Bzip2 has no useful ceiling, so where more is <paramref name="wanted"/> than gzip could hold, a first pass measures the data.</summary>
+    public static ByteSource Bzip2(Stream stream, string name, long wanted)
+    {
+        long capacity = Remaining(stream, MaxDeflateRatio);
+        if (wanted > capacity)
+        {
+            long start = stream.Position;
+            using ByteSource measured = Bzip2(stream, name, 0);
+            capacity = measured.Drain();
+            stream.Position = start;
+        }
+
+        return new(new Bzip2Stream(stream), name, compressed: true, capacity);
+    }
 
     /// <summary>Gzip or raw, by the first two bytes and not by the file's name.</summary>
     public static ByteSource Detect(Stream stream, string name)
@@ -56,7 +71,7 @@ internal sealed class ByteSource : IDisposable
     public bool TryRead(Span<byte> buffer)
     {
         int count = stream.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
-        position += count;
+        Position += count;
         return count == buffer.Length;
     }
 
@@ -64,16 +79,31 @@ internal sealed class ByteSource : IDisposable
     {
         if (!TryRead(buffer))
         {
-            throw Truncated($"{position:N0}");
+            throw Truncated($"{Position:N0}");
         }
+    }
+
+    /// <summary>Null where no line ends within this many bytes.</summary>
+    public string? ReadLine(long longest)
+    {
+        var line = new List<byte>();
+        for (Span<byte> next = stackalloc byte[1]; line.Count < longest && TryRead(next); line.Add(next[0]))
+        {
+            if (next[0] == '\n')
+            {
+                return Encoding.UTF8.GetString([.. line]);
+            }
+        }
+
+        return null;
     }
 
     public void SkipTo(long offset)
     {
         Span<byte> unused = stackalloc byte[4096];
-        while (position < offset)
+        while (Position < offset)
         {
-            Read(unused[..(int)Math.Min(unused.Length, offset - position)]);
+            Read(unused[..(int)Math.Min(unused.Length, offset - Position)]);
         }
     }
 
@@ -90,7 +120,7 @@ internal sealed class ByteSource : IDisposable
         {
         }
 
-        return position;
+        return Position;
     }
 
     public void Dispose()

@@ -7,23 +7,28 @@ internal static class ImageFile
 {
     public static Image Read(string path, ICollection<string> warnings) => ReadWithHeader(path, warnings, FileSource.Disk).Image;
 
-    /// <summary>Also returns the header of a NRRD file, which may hold gradients.</summary>
-    public static (Image Image, NrrdHeader? Nrrd) ReadWithHeader(string path, ICollection<string> warnings, FileSource source) => source.Read<(Image, NrrdHeader?)>(path, stream =>
+    /// <summary>Also returns the header of a NRRD or MRtrix file, which may hold gradients.</summary>
+    public static (Image Image, NrrdHeader? Nrrd, MrtrixHeader? Mrtrix) ReadWithHeader(string path, ICollection<string> warnings, FileSource source) => source.Read<(Image, NrrdHeader?, MrtrixHeader?)>(path, stream =>
     {
         if (NrrdHeader.Begins(stream))
         {
             var header = new NrrdHeader(stream, path);
-            return (NrrdReader.Read(header, stream, source), header);
+            return (NrrdReader.Read(header, stream, source), header, null);
         }
 
-        string extension = path[Stem(path).Length..];
-        return (extension.Split('.').ElementAtOrDefault(1)?.ToLowerInvariant() switch
+        string? extension = path[Stem(path).Length..].Split('.').ElementAtOrDefault(1)?.ToLowerInvariant();
+        if (extension is "mif" or "mih")
+        {
+            (Image image, MrtrixHeader header) = MifReader.Read(stream, path, warnings);
+            return (image, null, header);
+        }
+
+        return (extension switch
         {
             "hdr" => NiftiReader.ReadPair(path, Partner(source, path, ".img"), warnings, source),
             "img" => NiftiReader.ReadPair(Partner(source, path, ".hdr"), path, warnings, source),
-            "mif" or "mih" => throw new BadInputException($"{path}: MRtrix images cannot be read. Convert it with 'mrconvert IN OUT.nii.gz -export_grad_fsl OUT.bvec OUT.bval'."),
             _ => NiftiReader.Read(stream, path, warnings),
-        }, null);
+        }, null, null);
     });
 
     /// <summary>The file beside the image with the image's name and the first of these extensions that exists.</summary>

@@ -8,9 +8,11 @@ internal static class MrtrixTable
     public static GradientTable Read(string path, ICollection<string> warnings, bool ignoreNorms = false, FileSource? source = null) =>
         (source ?? FileSource.Disk).Read(path, stream => Read(stream, path, warnings, ignoreNorms, source));
 
-    public static GradientTable Read(Stream stream, string name, ICollection<string> warnings, bool ignoreNorms = false, FileSource? source = null)
+    public static GradientTable Read(Stream stream, string name, ICollection<string> warnings, bool ignoreNorms = false, FileSource? source = null) =>
+        FromRows(NumberText.ReadRows(stream, name), name, warnings, ignoreNorms, source);
+
+    public static GradientTable FromRows(double[][] rows, string name, ICollection<string> warnings, bool ignoreNorms, FileSource? source)
     {
-        double[][] rows = NumberText.ReadRows(stream, name);
         if (Array.FindIndex(rows, row => row.Length != 4) is >= 0 and var odd)
         {
             throw new BadInputException($"{name}: an MRtrix table has 4 numbers in a row (x y z b), but row {odd + 1} has {rows[odd].Length}.");

@@ -27,6 +27,13 @@ internal static class NrrdReader
         return files.Read(path, stream => ReadData(header, space, stream, path));
     }
 
+    /// <summary>For an image that must be whole in its stream, so that its header cannot lead to another file.</summary>
+    public static Image ReadAttached(Stream stream, string name) => InputFile.Guard(name, () =>
+    {
+        NrrdHeader header = NrrdHeader.Begins(stream) ? new(stream, name) : throw new BadInputException($"{name}: this is not a NRRD file.");
+        return header["data file"] is null ? Read(header, stream) : throw header.Fault("the data must be in the file itself");
+    });
+
     private static Image ReadData(NrrdHeader header, NrrdSpace space, Stream stream, string name)
     {
         for (long lines = header.Integer("line skip", header["line skip"] ?? "0"); lines > 0 && stream.ReadByte() is >= 0 and var next;)
@@ -48,15 +55,15 @@ internal static class NrrdReader
             return SampleLayout.Read(space.Grid, space.VolumeCount, space.VolumeAxis, TextFeed(stream, name, count));
         }
 
+        SampleFormat format = Format(header);
         ByteSource Open() => encoding switch
         {
             "raw" => ByteSource.Raw(stream, name),
             "gzip" or "gz" => ByteSource.Gzip(stream, name),
-            "bzip2" or "bz2" => ByteSource.Bzip2(stream, name),
+            "bzip2" or "bz2" => ByteSource.Bzip2(stream, name, skip + count * format.Bytes),
             _ => throw header.Fault($"the encoding {NumberText.Quote(encoding)} is not raw, gzip, bzip2 or ascii"),
         };
 
-        SampleFormat format = Format(header);
         if (skip == -1)
         {
             // The samples are the last bytes, which for compressed data takes a pass to find.

@@ -50,5 +50,5 @@ internal static class NumberText
     };
 
     /// <summary>A piece of a file that is safe to show: short, and free of control characters.</summary>
-    public static string Quote(string text) => $"'{string.Concat(text.Take(40).Select(c => char.IsControl(c) ? '?' : c))}'";
+    public static string Quote(string text, int longest = 40) => $"'{string.Concat(text.Take(longest).Select(c => char.IsControl(c) ? '?' : c))}'";
 }

@@ -19,6 +19,37 @@ internal sealed record SampleFormat(int Bytes, SampleFormat.Converter Convert)
     public static SampleFormat Of<T>()
         where T : unmanaged, INumberBase<T> => new(Unsafe.SizeOf<T>(), Scale<T>);
 
+    /// <summary>By a name such as <c>uint16</c> or <c>float32</c>; null for any other.</summary>
+    public static SampleFormat? Named(string type) => type switch
+    {
+        "int8" => Of<sbyte>(),
+        "uint8" => Of<byte>(),
+        "int16" => Of<short>(),
+        "uint16" => Of<ushort>(),
+        "int32" => Of<int>(),
+        "uint32" => Of<uint>(),
+        "int64" => Of<long>(),
+        "uint64" => Of<ulong>(),
+        "float32" => Of<float>(),
+        "float64" => Of<double>(),
+        _ => null,
+    };
+
+    /// <summary>May change <paramref name="stored"/>.</summary>
+    public void Decode(Span<byte> stored, Span<float> samples)
+    {
+        ToMachineOrder(stored);
+        Convert(stored, samples, Slope, Intercept);
+    }
+
+    public void ToMachineOrder(Span<byte> stored)
+    {
+        if (BigEndian == BitConverter.IsLittleEndian)
+        {
+            SwapBytes(stored);
+        }
+    }
+
     /// <summary>Fills <paramref name="samples"/> from the source, in pieces that stay in the cache.</summary>
     public void Read(ByteSource source, Span<float> samples)
     {
@@ -28,12 +59,7 @@ internal sealed record SampleFormat(int Bytes, SampleFormat.Converter Convert)
             int count = Math.Min(samples.Length, buffer.Length / Bytes);
             Span<byte> stored = buffer[..(count * Bytes)];
             source.Read(stored);
-            if (BigEndian == BitConverter.IsLittleEndian)
-            {
-                SwapBytes(stored);
-            }
-
-            Convert(stored, samples[..count], Slope, Intercept);
+            Decode(stored, samples[..count]);
             samples = samples[count..];
         }
     }

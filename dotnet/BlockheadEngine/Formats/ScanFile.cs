@@ -16,7 +16,7 @@ internal static class ScanFile
         }
 
         var warnings = new List<string>();
-        (Image image, NrrdHeader? nrrd) = ImageFile.ReadWithHeader(path, warnings, source);
+        (Image image, NrrdHeader? nrrd, MrtrixHeader? mrtrix) = ImageFile.ReadWithHeader(path, warnings, source);
         Scan.RequireSeries(image, path);
         if (files.Grad is not null)
         {
@@ -26,6 +26,11 @@ internal static class ScanFile
         if ((files.Bval ?? files.Bvec) is null && nrrd is not null && NrrdGradients.ArePresent(nrrd))
         {
             return Scan.Create(image, NrrdGradients.Read(nrrd, warnings), warnings, path);
+        }
+
+        if ((files.Bval ?? files.Bvec) is null && mrtrix?.Rows("dw_scheme", 4) is [_, ..] rows)
+        {
+            return Scan.Create(image, MrtrixTable.FromRows([.. rows.Select(row => row[..4])], path, warnings, files.IgnoreNorms, source), warnings, path);
         }
 
         string Find(string extension) => ImageFile.Beside(source, path, extension, extension + "s") ?? throw new BadInputException(

@@ -1,0 +1,37 @@
+using Blockhead.Imaging;
+
+namespace Blockhead.Formats.Tracts;
+
+/// <summary>Reads streamlines in any supported format.</summary>
+internal static class TractFile
+{
+    /// <summary>Hands over each line that has points, in RAS mm, so that a large tractogram need not be held.</summary>
+    public static void Read(string path, ICollection<string> warnings, Action<Vec3[]> take, FileSource? source = null) => (source ?? FileSource.Disk).Read(path, stream =>
+    {
+        IEnumerable<Vec3[]> lines = Path.GetExtension(path).ToLowerInvariant() switch
+        {
+            ".tck" => TckReader.Read(stream, path),
+            ".trk" => TrkReader.Read(stream, path, warnings),
+            ".vtk" => new LegacyVtkReader(AllBytes(stream, path), path).Read(),
+            ".vtp" => new VtpReader(AllBytes(stream, path), path).Read(),
+            _ => throw new BadInputException($"{path}: streamlines must be in a .tck, .trk, .vtk or .vtp file."),
+        };
+        long count = 0;
+        foreach (Vec3[] line in lines.Where(line => line.Length > 0))
+        {
+            take(Array.TrueForAll(line, point => point.IsFinite) ? line : throw new BadInputException($"{path}: streamline {count} (counting from 0) has a point that is not finite."));
+            count++;
+        }
+
+        return count;
+    });
+
+    private static byte[] AllBytes(Stream stream, string path)
+    {
+        byte[] bytes = stream.CanSeek && stream.Length <= VtkData.MaxBytes
+            ? new byte[stream.Length]
+            : throw new BadInputException($"{path}: a VTK file must be an ordinary file of at most {VtkData.MaxBytes >> 20} MiB. Thin the streamlines, or save them as .tck.");
+        stream.ReadExactly(bytes);
+        return bytes;
+    }
+}
