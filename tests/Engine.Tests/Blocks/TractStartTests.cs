@@ -28,7 +28,7 @@ public sealed class TractStartTests
     {
         var random = new Random(1);
         Vec3 Anywhere() => Scan.Grid.CenterRas(random.Next(Scan.Grid.VoxelCount));
-        Assert.InRange(Start(Region.Whole(Scan.Grid), Enumerable.Range(0, 2000).Select(_ => new[] { Anywhere(), Anywhere() })).Count, 2, TractStart.MostBlocks);
+        Assert.InRange(Start(Region.Whole(Scan.Grid), Enumerable.Range(0, 2000).Select(_ => new[] { Anywhere(), Anywhere() })).Count, 1, TractStart.MostBlocks);
     }
 
     [Theory]

@@ -8,10 +8,10 @@ namespace Blockhead.Models.Blocks;
 /// </summary>
 internal sealed class TractStart(Scan scan, Region region)
 {
-    /// <summary>The search prices blocks by the weakest it is given, so it does best from a few large ones.</summary>
+    /// <summary>The search prices blocks by the weakest it is given, so it does best from a few large ones that do not overlap.</summary>
     public const int MostBlocks = 12;
 
-    private const double SmallestShare = 0.2;
+    private const double SmallestShare = 0.5, MostOverlap = 0.1;
     private const int MostDirections = 4, MostSteps = 200;
 
     // How far a block reaches from its first voxel, in voxel sides.
@@ -48,18 +48,26 @@ internal sealed class TractStart(Scan scan, Region region)
     {
         HashSet<Passage> taken = [];
         List<Passage>[] groups = [.. passages.Values.SelectMany(here => here).OrderByDescending(passage => passage.Sum.Length)
-            .Where(taken.Add).Select(first => Gather(first, taken)).OrderByDescending(group => group.Count).Take(MostBlocks)];
-        Block[] blocks = [.. groups.Where(group => group.Count >= SmallestShare * groups[0].Count).Select(Enclose).OfType<Block>()];
+            .Where(taken.Add).Select(first => Gather(first, taken)).OrderByDescending(group => group.Count)];
+        List<Block> blocks = [];
+        bool IsCovered(Passage passage) => blocks.Exists(block => Vec3.Max((block.Axes * (grid.CenterRas(passage.Voxel) - block.Center)).Abs(), block.Size / 2) == block.Size / 2);
+        foreach (List<Passage> group in groups.TakeWhile(group => blocks.Count < MostBlocks && group.Count >= SmallestShare * groups[0].Count))
+        {
+            if (group.Count(IsCovered) <= MostOverlap * group.Count && Enclose(group) is { } block)
+            {
+                blocks.Add(block);
+            }
+        }
 
         const string Advice = "Check that the two belong together, and that a VTK file in LPS is marked SPACE=LPS.";
         string? fault = points == 0 ? "the file holds no streamlines."
             : pointsInScan == 0 ? $"the streamlines miss the scan. {Advice}"
             : 2 * pointsInScan < points ? $"{100 - 100.0 * pointsInScan / points:F0}% of the streamlines' points miss the scan. {Advice}"
-            : blocks.Length == 0 ? "the streamlines miss the region, or the scan has no signal along them."
+            : blocks.Count == 0 ? "the streamlines miss the region, or the scan has no signal along them."
             : null;
         if (fault is not null)
         {
-            warnings.Add($"{name}: {fault}{(blocks.Length == 0 ? " The fit starts without them." : "")}");
+            warnings.Add($"{name}: {fault}{(blocks.Count == 0 ? " The fit starts without them." : "")}");
         }
 
         return blocks;
