@@ -1,5 +1,6 @@
 """MRtrix images, streamlines and NRRD output, against MRtrix3, NiBabel, VTK and Teem."""
 
+import os
 import re
 import shutil
 
@@ -155,3 +156,20 @@ def test_nrrd_maps_open_in_place_and_predict(blockhead, client, dwi, tmp_path):
     np.testing.assert_allclose(gradients * LPS, GRADIENTS, atol=1e-6)
     assert float(fields["DWMRI_b-value"]) == 1000
     assert client.load_fit(nrrd).report["aicc"] == report(nifti)["aicc"]
+
+
+@needs_mrtrix
+def test_a_crossing_ends_as_well_from_tensor_streamlines_as_without(blockhead, tmp_path):
+    run(blockhead, "phantom", "cross60", "-o", tmp_path / "in")
+    names = ("dwi.nii.gz", "mask.nii.gz", "dwi.bvec", "dwi.bval")
+    scan, mask, *fsl = (tmp_path / "in" / name for name in names)
+    tracts = tmp_path / "lines.tck"
+    tracking = "-algorithm Tensor_Det -select 200 -minlength 8 -cutoff 0.25 -nthreads 0".split()
+    where = ["-fslgrad", *fsl, "-seed_image", mask, "-mask", mask]
+    run("tckgen", scan, tracts, *tracking, *where, env={**os.environ, "MRTRIX_RNG_SEED": "1"})
+    run(blockhead, "fit", scan, "--mask", mask, "-o", tmp_path / "plain")
+    run(blockhead, "fit", scan, "--mask", mask, "-o", tmp_path / "started", "--tracts", tracts)
+
+    plain, started = report(tmp_path / "plain"), report(tmp_path / "started")
+    assert started["initialBlocks"] > 1 and started["blocks"] == plain["blocks"]
+    assert started["aicc"] < plain["aicc"] + 10
