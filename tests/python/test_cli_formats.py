@@ -155,7 +155,7 @@ def test_nrrd_maps_open_in_place_and_predict(blockhead, client, dwi, tmp_path):
     gradients = np.loadtxt([fields[f"DWMRI_gradient_{volume:04}"] for volume in range(len(BVALS))])
     np.testing.assert_allclose(gradients * LPS, GRADIENTS, atol=1e-6)
     assert float(fields["DWMRI_b-value"]) == 1000
-    assert client.load_fit(nrrd).report["aicc"] == report(nifti)["aicc"]
+    assert client.load_fit(nrrd).report()["aicc"] == report(nifti)["aicc"]
 
 
 @needs_mrtrix
