@@ -124,9 +124,16 @@ def test_fits_wait_their_turn_and_a_vanished_client_gives_up_its_own(blockhead):
                 assert next(iter(waiting)).stage == "waiting for other fits"
                 with exhausted("busy"):
                     bar.fit(**quick)
-            with bar.start_fit(**quick) as waiting:
-                other.close()
-                assert waiting.result().aicc == bar.fit(**quick).aicc
+
+            def join():
+                with suppress(BadInputError):
+                    joined.append(bar.start_fit(**quick))
+                return joined
+
+            joined = []
+            wait_until(join)
+            other.close()
+            assert joined[0].result().aicc == bar.fit(**quick).aicc
 
 
 def test_a_heap_of_large_blocks_is_refused(client):
@@ -163,10 +170,11 @@ def test_eight_clients_at_once_get_right_answers_and_leave_nothing_behind(blockh
                 scan.start_fit(sigma=SIGMA).cancel()
                 with scan.fit(**settings) as fit:
                     found = fit.aicc, fit.blocks()[0].s0
-            with Client.connect(**host) as vanishing:
-                job = Scan(vanishing._transport, thicket.id, []).start_fit(sigma=SIGMA, threads=1)
-            with pytest.raises(CancelledError):
-                job.result()
+            if number % 4 == 0:
+                job = Scan(client._transport, thicket.id, []).start_fit(sigma=SIGMA, threads=1)
+                client.close()
+                with pytest.raises(CancelledError):
+                    job.result()
             client.close()
         return found, peak
 

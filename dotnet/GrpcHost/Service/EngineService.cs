@@ -222,12 +222,7 @@ internal sealed class EngineService : IDisposable
         return new() { Summary = result.ToSummary(fits.Add(new(result), room)) };
     }
 
-    public void Dispose()
-    {
-        tidying.Dispose();
-        fitting.Dispose();
-        shortJobs.Dispose();
-    }
+    public void Dispose() => tidying.Dispose();
 
     private static async Task<(TSettings, List<Block>)> ReadWithBlocks<TRequest, TSettings>(
         IAsyncEnumerable<TRequest> requests, Capacity.Lease room, Func<TRequest, (TSettings?, Wire.BlockBatch?)> open)

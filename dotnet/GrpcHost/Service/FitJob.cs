@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Threading.RateLimiting;
 using Blockhead.Host.Messages;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
@@ -26,10 +25,10 @@ internal sealed class FitJob
         // They have no timer and no links, so there is nothing to dispose of.
         CancellationTokenSource stopping = new(), leaving = new();
         (stop, leaveQueue) = (stopping.Cancel, leaving.Cancel);
-        Task<RateLimitLease> turn = queue.Join(leaving.Token);
+        Task turn = queue.Join(leaving.Token);
         latest = turn.IsCompleted ? null : new("waiting for other fits");
         control = control with { Stop = stopping.Token, Progress = Note };
-        Work = JobQueue.Run(turn, () => run(control));
+        Work = queue.Run(turn, () => run(control));
     }
 
     public Task<FinishedFit> Work { get; }
