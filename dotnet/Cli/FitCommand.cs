@@ -24,6 +24,8 @@ internal sealed class FitCommand
     private readonly Option<string> mapFormat = new Option<string>("--map-format") { Description = "How the images are saved. [default: nifti]" }.AcceptOnlyFromAmong("nifti", "nrrd");
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
     private readonly Option<double?> timeLimit = CommandParts.Number<double>("--time-limit", "SECONDS", "Stop the search after this long, and keep the best fit so far.");
+    private readonly Option<double?> checkpointEvery = CommandParts.Number<double>(
+        "--checkpoint-every", "SECONDS", $"How often to save the blocks so far, from which a killed fit continues. [default: {Checkpoint.DefaultSeconds}]", 0);
     private readonly Option<int?> seed = CommandParts.Number<int>("--seed", "N", $"The same seed gives the same fit at any thread count. [default: {FitControl.DefaultSeed}]", 0);
     private readonly Option<int?> threads = CommandParts.Number<int>("--threads", "N", "The most cores to use. [default: all]", 1);
     private readonly Option<string> device = new("--device") { HelpName = "auto|cpu", Description = "Where to compute. Both mean the CPU; cuda and opencl are not available." };
@@ -33,7 +35,7 @@ internal sealed class FitCommand
     private Command Build()
     {
         Command command = new Command("fit", "Fit a model to a scan. Ctrl-C stops the search and saves the best fit so far.") { dwi, output, force }
-            .With([.. gradients.All, .. region.All, sigma, .. model.All, init, tracts.Option, timeLimit, noPredicted, mapFormat, seed, threads, device]);
+            .With([.. gradients.All, .. region.All, sigma, .. model.All, init, tracts.Option, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device]);
         command.SetAction(Run);
         return command;
     }
@@ -43,6 +45,7 @@ internal sealed class FitCommand
         CheckDevice(parsed.GetValue(device));
         FitSettings settings = ReadSettings(parsed);
         var job = new FitJob(parsed.GetRequiredValue(output), parsed.GetValue(force), WithPredicted: !parsed.GetValue(noPredicted));
+        job = job with { CheckpointSeconds = parsed.GetValue(checkpointEvery) ?? Checkpoint.DefaultSeconds };
         FitFolder.CheckTarget(job.Folder, job.Replace);
 
         Scan scan = ScanFile.Read(parsed.GetRequiredValue(dwi), gradients.Read(parsed));

@@ -7,17 +7,32 @@ namespace Blockhead.Cli;
 /// <summary>A fit at a console: it shows its progress, can be interrupted, and is saved.</summary>
 internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
 {
+    public double CheckpointSeconds { get; init; } = Checkpoint.DefaultSeconds;
+
     /// <summary>Also returns where the fit is. An interrupted one goes beside an earlier result instead of replacing it.</summary>
     public (FitResult Result, string Folder) Run(Scan scan, Region? region, FitSettings settings, FitControl control)
     {
+        var checkpoint = new Checkpoint(new OutputFolder(Folder).FullPath, CheckpointSeconds, () => FitFingerprint.Of(scan, region, settings, control.Seed));
+        FitSettings resumed = checkpoint.Resume(settings, Console.Error.WriteLine);
+
         using var interruption = new Interruption();
         FitResult result = ProgressDisplay.Show(
-            progress => FitRunner.Run(scan, region, settings, control with { Stop = interruption.Token, Progress = progress }), interruption.Token);
+            show => FitRunner.Run(scan, region, resumed, control with { Stop = interruption.Token, Progress = show + checkpoint.Offer }), interruption.Token);
         interruption.HoldOff();
+        result = result with { Report = result.Report with { Warnings = [.. result.Report.Warnings, .. checkpoint.Warnings] } };
 
         bool keepEarlier = result.Report.StoppedEarly && interruption.Token.IsCancellationRequested && File.Exists(Path.Combine(Folder, FitFolder.ReportFile));
         string folder = keepEarlier ? FreeName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(Folder)) + "-interrupted") : Folder;
-        FitFolder.Save(result, folder, Replace, WithPredicted);
+        try
+        {
+            FitFolder.Save(result, folder, Replace, WithPredicted);
+        }
+        catch (IOException error) when (checkpoint.Kept is { } path)
+        {
+            throw new IOException($"{error.Message} The same command will continue from {path}.", error);
+        }
+
+        checkpoint.Remove();
         Summary.Warn(result.Report.Warnings);
         Summary.Warn(keepEarlier ? [$"The run was interrupted, so the earlier fit in {Folder} is kept, and this one is in {folder}."] : []);
         return (result, folder);

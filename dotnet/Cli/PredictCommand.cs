@@ -54,37 +54,15 @@ internal static class PredictCommand
         }
     }
 
-    /// <summary>The file gets its name only when complete.</summary>
-    private static void Write(string path, RegionValues signal, GradientTable table, bool replace)
+    private static void Write(string path, RegionValues signal, GradientTable table, bool replace) => OutputFile.Write(path, replace, stream =>
     {
-        string partial = $"{Path.GetFullPath(path)}.partial-{Guid.NewGuid():N}";
-        try
+        if (IsNrrd(path))
         {
-            Directory.CreateDirectory(Path.GetDirectoryName(partial)!);
-            using (var stream = new FileStream(partial, FileMode.CreateNew))
-            {
-                if (IsNrrd(path))
-                {
-                    NrrdWriter.Write(stream, signal, outside: 0, table);
-                }
-                else
-                {
-                    NiftiWriter.Write(stream, signal, outside: 0, gzip: path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase));
-                }
-            }
-
-            File.Move(partial, path, replace);
+            NrrdWriter.Write(stream, signal, outside: 0, table);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        else
         {
-            throw new BadInputException($"{path}: the file cannot be written. {error.Message}", error);
+            NiftiWriter.Write(stream, signal, outside: 0, gzip: path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase));
         }
-        finally
-        {
-            if (File.Exists(partial))
-            {
-                File.Delete(partial);
-            }
-        }
-    }
+    });
 }

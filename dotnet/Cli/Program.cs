@@ -1,6 +1,8 @@
 using System.CommandLine;
 using Blockhead.Cli;
+using Blockhead.Fitting;
 
+Disk.SurviveFileSizeLimit();
 var root = new RootCommand("Blockhead turns a diffusion MRI scan into a few solid blocks of white matter. Research software, not a medical device.")
 {
     FitCommand.Create(),

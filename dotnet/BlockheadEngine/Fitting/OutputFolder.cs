@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using Blockhead.Models;
 
@@ -6,7 +7,17 @@ namespace Blockhead.Fitting;
 /// <summary>A folder that receives its files whole or not at all. They are written under another name, and renamed when complete.</summary>
 internal sealed class OutputFolder(string directory)
 {
-    private const string StagingPrefix = ".blockhead-partial-";
+    private const string StagingPrefix = ".blockhead-partial-", MovingList = ".moving";
+
+    /// <summary>Behind any link, and with no separator at its end.</summary>
+    public string FullPath
+    {
+        get
+        {
+            var folder = new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(directory)));
+            return Path.TrimEndingDirectorySeparator((folder.LinkTarget is null ? folder : folder.ResolveLinkTarget(returnFinalTarget: true)!).FullName);
+        }
+    }
 
     /// <summary>Refuses a folder that is taken, or cannot be written. Leaves nothing behind.</summary>
     /// <param name="replace">Allows the folder to hold an earlier fit.</param>
@@ -41,13 +52,10 @@ internal sealed class OutputFolder(string directory)
         {
             foreach (FitFile file in files)
             {
-                using var stream = new FileStream(Path.Combine(staged, file.Name), FileMode.CreateNew);
-                file.Write(stream);
-
-                // An earlier result goes only once its successor would survive a power cut.
-                stream.Flush(flushToDisk: earlier is not null);
+                Disk.Create(Path.Combine(staged, file.Name), file.Write);
             }
 
+            Disk.FlushFolder(staged);
             Publish(staged, target, files, earlier);
         }
         finally
@@ -67,50 +75,94 @@ internal sealed class OutputFolder(string directory)
         }
         else if (Directory.Exists(target))
         {
-            foreach (FitFile file in files)
-            {
-                File.Move(Path.Combine(staged, file.Name), Path.Combine(target, file.Name));
-            }
+            Fill(staged, target, [.. files.Select(file => file.Name)]);
         }
         else
         {
             Directory.Move(staged, target);
+            Disk.FlushFolder(Path.GetDirectoryName(target)!);
         }
     }
 
+    /// <summary>The files arrive one by one, so a list of them lets the next run tell a killed save from the user's own files.</summary>
+    private static void Fill(string staged, string target, string[] names)
+    {
+        foreach (string name in HalfMoved(target))
+        {
+            File.Delete(Path.Combine(target, name));
+        }
+
+        foreach (string list in MovingLists(target))
+        {
+            Directory.Delete(Path.GetDirectoryName(list)!, recursive: true);
+        }
+
+        Disk.Create(Path.Combine(staged, MovingList), stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names))));
+        foreach (string name in names)
+        {
+            File.Move(Path.Combine(staged, name), Path.Combine(target, name));
+        }
+
+        Disk.FlushFolder(target);
+    }
+
+    private static string[] MovingLists(string target) =>
+        [.. Directory.GetDirectories(target, StagingPrefix + "*").Select(staged => Path.Combine(staged, MovingList)).Where(File.Exists)];
+
+    /// <summary>What a killed <see cref="Fill"/> had moved, unless it had moved everything.</summary>
+    private static string[] HalfMoved(string target) =>
+    [
+        .. from list in MovingLists(target)
+           let names = File.ReadAllLines(list)
+           let waiting = names.Where(name => File.Exists(Path.Combine(Path.GetDirectoryName(list)!, name))).ToArray()
+           where waiting.Length > 0
+           from name in names.Except(waiting)
+           select Path.GetFileName(name),
+    ];
+
     private static void Swap(string staged, string target, HashSet<string> earlier)
     {
-        string retired = $"{target}.earlier-{Guid.NewGuid():N}";
         if (!OperatingSystem.IsWindows())
         {
             // A folder of patient data may have been made private.
             File.SetUnixFileMode(staged, File.GetUnixFileMode(target));
         }
 
-        Directory.Move(target, retired);
+        // The user's own files pass through this folder, so it must not be hidden, nor be deleted after a failure.
+        string aside = $"{target}.swap-{Guid.NewGuid():N}";
+        Directory.Move(staged, aside);
+        if (!Disk.TryExchange(aside, target))
+        {
+            Directory.Move(aside, staged);
+            SwapInTwoSteps(staged, target, aside);
+        }
+
+        Disk.FlushFolder(Path.GetDirectoryName(target)!);
+        foreach (FileSystemInfo entry in new DirectoryInfo(aside).GetFileSystemInfos().Where(entry => entry is not FileInfo || !earlier.Contains(entry.Name)))
+        {
+            Directory.Move(entry.FullName, Path.Combine(target, entry.Name));
+        }
+
+        foreach (FileInfo file in new DirectoryInfo(aside).GetFiles().Where(file => earlier.Contains(file.Name)))
+        {
+            file.Delete();
+        }
+
+        Directory.Delete(aside);
+    }
+
+    private static void SwapInTwoSteps(string staged, string target, string aside)
+    {
+        Directory.Move(target, aside);
         try
         {
             Directory.Move(staged, target);
         }
         catch
         {
-            Directory.Move(retired, target);
+            Directory.Move(aside, target);
             throw;
         }
-
-        foreach (FileSystemInfo entry in new DirectoryInfo(retired).GetFileSystemInfos())
-        {
-            if (entry is FileInfo && earlier.Contains(entry.Name))
-            {
-                entry.Delete();
-            }
-            else
-            {
-                Directory.Move(entry.FullName, Path.Combine(target, entry.Name));
-            }
-        }
-
-        Directory.Delete(retired);
     }
 
     /// <summary>An empty folder is filled from within, as it may be a mount point or the working directory, which a rename would not suit.</summary>
@@ -143,7 +195,8 @@ internal sealed class OutputFolder(string directory)
             throw new BadInputException($"{directory}: this is a file, not a folder.");
         }
 
-        if (!Directory.Exists(target) || Directory.EnumerateFileSystemEntries(target).All(entry => Path.GetFileName(entry).StartsWith(StagingPrefix, StringComparison.Ordinal)))
+        if (!Directory.Exists(target) || Directory.EnumerateFileSystemEntries(target).Select(entry => Path.GetFileName(entry))
+            .Except(HalfMoved(target)).All(name => name.StartsWith(StagingPrefix, StringComparison.Ordinal)))
         {
             return null;
         }
@@ -153,7 +206,7 @@ internal sealed class OutputFolder(string directory)
         return replace ? earlier : throw new BadInputException($"{directory}: the folder already holds a fit. Choose another, or replace it with --force.");
     }
 
-    /// <summary>Runs an action on the folder's full path, behind any link.</summary>
+    /// <summary>Runs an action on the folder's full path.</summary>
     private void Guard(Action<string> action)
     {
         if (string.IsNullOrWhiteSpace(directory))
@@ -161,14 +214,6 @@ internal sealed class OutputFolder(string directory)
             throw new BadInputException("The name of the output folder is empty.");
         }
 
-        try
-        {
-            var folder = new DirectoryInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(directory)));
-            action(Path.TrimEndingDirectorySeparator((folder.LinkTarget is null ? folder : folder.ResolveLinkTarget(returnFinalTarget: true)!).FullName));
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new BadInputException($"{directory}: the folder cannot be written. {error.Message}", error);
-        }
+        Disk.Guard(directory, "folder", () => action(FullPath));
     }
 }
