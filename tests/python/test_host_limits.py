@@ -88,8 +88,11 @@ def test_compressed_files_count_as_what_they_unpack_to(blockhead, tmp_path):
     header = "NRRD0005\ntype: uint8\ndimension: 4\nsizes: 100 100 100 3\nencoding: gzip\nspace: RAS\n"
     header += "space directions: (1,0,0) (0,1,0) (0,0,1) none\n\n"
     (tmp_path / "c.nrrd").write_bytes(header.encode() + gzip.compress(zeros.tobytes()))
+    header = "mrtrix image\ndim: 100,100,100,3\nvox: 1,1,1,1\nlayout: +0,+1,+2,+3\ndatatype: UInt8\n"
+    header += "file: . 200\nEND\n"
+    (tmp_path / "d.mif.gz").write_bytes(gzip.compress(header.encode().ljust(200) + zeros.tobytes()))
     with limited(blockhead, "--max-upload 8") as (_, client):
-        for name in ("a.nii.gz", "b.img.gz", "c.nrrd"):
+        for name in ("a.nii.gz", "b.img.gz", "c.nrrd", "d.mif.gz"):
             with exhausted("12 MiB unpacked"):
                 client.read_scan(tmp_path / name)
         files = upload(client, noisy(bar_signal())).fit(model="tensor", sigma=SIGMA).files()
