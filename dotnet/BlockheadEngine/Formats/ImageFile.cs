@@ -16,14 +16,13 @@ internal static class ImageFile
             return (NrrdReader.Read(header, stream, source), header, null);
         }
 
-        string? extension = path[Stem(path).Length..].Split('.').ElementAtOrDefault(1)?.ToLowerInvariant();
-        if (extension is "mif" or "mih")
+        if (IsMrtrix(path))
         {
             (Image image, MrtrixHeader header) = MifReader.Read(stream, path, warnings);
             return (image, null, header);
         }
 
-        return (extension switch
+        return (Extension(path) switch
         {
             "hdr" => NiftiReader.ReadPair(path, Partner(source, path, ".img"), warnings, source),
             "img" => NiftiReader.ReadPair(Partner(source, path, ".hdr"), path, warnings, source),
@@ -36,6 +35,10 @@ internal static class ImageFile
 
     /// <summary>The path without its extension, counting <c>.nii.gz</c> as one.</summary>
     public static string Stem(string path) => Path.ChangeExtension(path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path, null);
+
+    public static bool IsMrtrix(string path) => Extension(path) is "mif" or "mih";
+
+    private static string? Extension(string path) => path[Stem(path).Length..].Split('.').ElementAtOrDefault(1)?.ToLowerInvariant();
 
     private static string Partner(FileSource source, string path, string extension) => Beside(source, path, extension, extension + ".gz", extension.ToUpperInvariant())
         ?? throw new BadInputException($"{path}: the other half of the pair, {Stem(path)}{extension}, is missing.");

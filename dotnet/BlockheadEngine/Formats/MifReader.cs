@@ -9,14 +9,8 @@ internal static class MifReader
     {
         using var source = ByteSource.Detect(stream, name);
         var header = new MrtrixHeader(source, "mrtrix image");
-        long[] sizes = [.. NrrdHeader.Words(header.Required("dim")).Select(word => header.Integer("dim", word))];
-        if (sizes.Length < 3 || sizes.Skip(4).Any(size => size != 1))
-        {
-            throw header.Fault($"the header gives {sizes.Length} dimensions; an image has 3 or 4");
-        }
-
+        long[] sizes = Sizes(header, name);
         long volumes = sizes.Length > 3 ? sizes[3] : 1;
-        ImageLimits.Check(name, sizes[0], sizes[1], sizes[2], volumes);
 
         // Each entry is an axis's rank in the file, from the fastest, signed by the way it runs: -0 is not +0.
         string[] layout = NrrdHeader.Words(header.Required("layout"));
@@ -39,6 +33,21 @@ internal static class MifReader
         Image image = SampleLayout.Read(grid, (int)volumes, Array.IndexOf(order, 3), Feed(header, source, grid.VoxelCount * volumes));
         source.Drain();
         return (Reversed(3) ? new(grid, [.. image.Volumes.Reverse()]) : image, header);
+    }
+
+    /// <summary>How many samples the header promises.</summary>
+    public static long SampleCount(ByteSource source) => Sizes(new(source, "mrtrix image"), source.Name).Aggregate((count, size) => count * size);
+
+    private static long[] Sizes(MrtrixHeader header, string name)
+    {
+        long[] sizes = [.. NrrdHeader.Words(header.Required("dim")).Select(word => header.Integer("dim", word))];
+        if (sizes.Length < 3 || sizes.Skip(4).Any(size => size != 1))
+        {
+            throw header.Fault($"the header gives {sizes.Length} dimensions; an image has 3 or 4");
+        }
+
+        ImageLimits.Check(name, sizes[0], sizes[1], sizes[2], sizes.Length > 3 ? sizes[3] : 1);
+        return sizes;
     }
 
     private static (Mat3 Axes, Vec3 Origin) Placement(MrtrixHeader header, long[] sizes, string name, ICollection<string> warnings)

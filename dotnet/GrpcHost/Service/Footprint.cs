@@ -42,12 +42,9 @@ internal static class Footprint
                 }
 
                 using var source = ByteSource.Detect(stream, name);
-                if (name[ImageFile.Stem(name).Length..].Split('.').ElementAtOrDefault(1)?.ToLowerInvariant() is "mif" or "mih")
+                if (ImageFile.IsMrtrix(name))
                 {
-                    var mrtrix = new MrtrixHeader(source, "mrtrix image");
-                    long[] sizes = [.. NrrdHeader.Words(mrtrix.Required("dim")).Select(word => mrtrix.Integer("dim", word)), 1, 1, 1, 1];
-                    ImageLimits.Check(name, sizes[0], sizes[1], sizes[2], sizes[3]);
-                    return sizeof(float) * sizes[0] * sizes[1] * sizes[2] * sizes[3];
+                    return sizeof(float) * MifReader.SampleCount(source);
                 }
 
                 var header = new NiftiHeader(source, []);
