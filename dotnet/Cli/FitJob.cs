@@ -16,8 +16,10 @@ internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
         FitSettings resumed = checkpoint.Resume(settings, Console.Error.WriteLine);
 
         using var interruption = new Interruption();
+        List<string> shown = [];
+        void NoteWarnings(FitProgress progress) => shown.AddRange(progress.Warnings);
         FitResult result = ProgressDisplay.Show(
-            show => FitRunner.Run(scan, region, resumed, control with { Stop = interruption.Token, Progress = show + checkpoint.Offer }), interruption.Token);
+            show => FitRunner.Run(scan, region, resumed, control with { Stop = interruption.Token, Progress = show + checkpoint.Offer + NoteWarnings }), interruption.Token);
         interruption.HoldOff();
         result = result with { Report = result.Report with { Warnings = [.. result.Report.Warnings, .. checkpoint.Warnings] } };
 
@@ -33,7 +35,7 @@ internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
         }
 
         checkpoint.Remove();
-        Summary.Warn(result.Report.Warnings);
+        Summary.Warn(result.Report.Warnings.Except(shown));
         Summary.Warn(keepEarlier ? [$"The run was interrupted, so the earlier fit in {Folder} is kept, and this one is in {folder}."] : []);
         return (result, folder);
     }

@@ -18,6 +18,8 @@ internal static class ProgressDisplay
         double due = 0;
         return fit(Accumulating(progress =>
         {
+            Summary.Warn(progress.Warnings);
+
             // Nothing is printed before there is a score, so input that the fit refuses still gets a single message.
             if ((progress.Aicc ?? progress.TensorAicc) is not null && progress.Seconds >= due)
             {
@@ -39,7 +41,11 @@ internal static class ProgressDisplay
                 // A second Ctrl-C leaves no time to bring the cursor back.
                 console.Cursor.Show();
             });
-            return fit(Accumulating(progress => status.Status(Markup.Escape(Describe(progress)))));
+            return fit(Accumulating(progress =>
+            {
+                Summary.Warn(progress.Warnings, line => console.WriteLine(line));
+                status.Status(Markup.Escape(Describe(progress)));
+            }));
         });
     }
 

@@ -31,11 +31,11 @@ internal static class Summary
 
     public static string Count(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
-    public static void Warn(IEnumerable<string> warnings)
+    public static void Warn(IEnumerable<string> warnings, Action<string>? writeLine = null)
     {
         foreach (string warning in warnings)
         {
-            Console.Error.WriteLine($"warning: {warning}");
+            (writeLine ?? Console.Error.WriteLine)($"warning: {warning}");
         }
     }
 

@@ -1,6 +1,7 @@
 """The warning about a flipped table, where users meet it. The engine's tests cover which tables get it."""
 
 import json
+import subprocess
 
 import numpy as np
 import pytest
@@ -24,3 +25,10 @@ def test_info_and_a_fit_of_a_tiny_region_warn_and_keep_the_table(blockhead, clie
     assert report(tmp_path)["warnings"].count(warning) == 1 and report(tmp_path)["voxels"] < 50
     for table in (info, json.loads((tmp_path / "acquisition.json").read_text())):
         np.testing.assert_allclose(table["gradients"], read.gradients, atol=1e-12)
+
+
+def test_a_fit_warns_once_and_before_it_searches(blockhead, wrong, tmp_path):
+    command = [blockhead, "fit", wrong, "--sigma", "20", "--time-limit", "0.01", "-o", tmp_path]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    [warning] = [number for number, line in enumerate(lines) if "flip" in line]
+    assert warning < min(number for number, line in enumerate(lines) if "AICc" in line)

@@ -60,7 +60,7 @@ internal static class FitRunner
             return (signal, Score.Of(observed, signal, candidate.DegreesOfFreedom, noise.Sigma, control.Parallel));
         }
 
-        Report(new("tensor"));
+        Report(new("tensor") { Warnings = [.. scan.Warnings, .. tableWarnings] });
         IFit fit = TensorSolver.Fit(observed, gradients, noise.Sigma, control.Parallel);
         (RegionValues predicted, Score score) = Judge(fit);
         tensorAicc = score.Aicc;

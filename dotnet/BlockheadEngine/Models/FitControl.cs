@@ -26,6 +26,9 @@ internal sealed record FitProgress(string Stage, double? Aicc = null, IReadOnlyL
     /// <summary>The Rician tensor's AICc on the same region, once known.</summary>
     public double? TensorAicc { get; init; }
 
+    /// <summary>Doubts about the input, sent once before the search so that a long fit can be stopped. The report repeats them.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <summary>Since the fit began.</summary>
     public double Seconds { get; init; }
 }
