@@ -8,14 +8,14 @@ import numpy as np
 
 
 def run(*command, **options):
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True, **options)
+    done = subprocess.run([str(word) for word in command], capture_output=True, encoding="utf-8", **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
 
 def refusal(*command):
     """The one line that bad input gets."""
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    done = subprocess.run([str(word) for word in command], capture_output=True, encoding="utf-8")
     assert (done.returncode, done.stdout) == (2, ""), done.stderr
     [message] = done.stderr.splitlines()
     return message

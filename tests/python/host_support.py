@@ -8,7 +8,7 @@ from contextlib import contextmanager
 @contextmanager
 def serving(blockhead, *options, **popen):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([blockhead, "serve", *options], text=True, **pipes, **popen) as process:
+    with subprocess.Popen([blockhead, "serve", *options], encoding="utf-8", **pipes, **popen) as process:
         try:
             yield process, json.loads(process.stdout.readline())
         finally:

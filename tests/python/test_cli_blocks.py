@@ -28,7 +28,9 @@ def endless_fit(fit):
 
 
 def interrupt(command, how):
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, encoding="utf-8"
+    ) as process:
         assert any(re.search(r"\d block", line) for line in process.stderr)
         process.send_signal(how)
         process.stderr.read()

@@ -45,7 +45,7 @@ def earlier(fit):
 
 
 def attempt(command, **options):
-    return subprocess.run(command, capture_output=True, text=True, **options)
+    return subprocess.run(command, capture_output=True, encoding="utf-8", **options)
 
 
 def traced(command, *injections):
@@ -180,7 +180,7 @@ def test_a_killed_fit_continues_from_its_checkpoint(blockhead, earlier):
         endless,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
-        text=True,
+        encoding="utf-8",
         # A shell's background jobs inherit an ignored SIGINT.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:

@@ -29,6 +29,6 @@ def test_info_and_a_fit_of_a_tiny_region_warn_and_keep_the_table(blockhead, clie
 
 def test_a_fit_warns_once_and_before_it_searches(blockhead, wrong, tmp_path):
     command = [blockhead, "fit", wrong, "--sigma", "20", "--time-limit", "0.01", "-o", tmp_path]
-    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    lines = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr.splitlines()
     [warning] = [number for number, line in enumerate(lines) if "flip" in line]
     assert warning < min(number for number, line in enumerate(lines) if "AICc" in line)

@@ -43,7 +43,7 @@ def raw_call(host, path, *requests, metadata=()):
 def run_python(code, *arguments):
     environment = {**os.environ, "PYTHONPATH": str(PACKAGE.parent)}
     command = [sys.executable, "-c", code, *arguments]
-    return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=120)
+    return subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", timeout=120)
 
 
 def test_every_method_refuses_a_missing_or_wrong_token(host):
@@ -129,7 +129,9 @@ def test_ambient_settings_and_proxies_are_ignored(blockhead, tmp_path, monkeypat
 
 def test_a_port_in_use_is_one_message(blockhead, host):
     port = host["address"].split(":")[1]
-    second = subprocess.run([blockhead, "serve", "--port", port], capture_output=True, text=True, timeout=60)
+    second = subprocess.run(
+        [blockhead, "serve", "--port", port], capture_output=True, encoding="utf-8", timeout=60
+    )
     assert second.returncode == 2
     assert f"port {port}" in second.stderr and second.stderr.count("\n") == 1
 
@@ -178,7 +180,7 @@ def test_importing_the_client_needs_no_grpc():
 
 def test_the_committed_stubs_are_current(tmp_path):
     script = PACKAGE.parents[2] / "protos" / "generate-python.sh"
-    generated = subprocess.run([script, tmp_path], capture_output=True, text=True)
+    generated = subprocess.run([script, tmp_path], capture_output=True, encoding="utf-8")
     if "come from protoc 3.21" in generated.stderr:
         pytest.skip(generated.stderr.strip())
     assert generated.returncode == 0, generated.stderr

@@ -188,4 +188,4 @@ sys.modules["slicer"] = mrml_stand_in
 import BlockheadLib
 BlockheadLib.BlockheadLogic().missing_packages()
 print([name for name in ("grpc", "google.protobuf", "qt") if name in sys.modules])"""
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+    assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == "[]"
