@@ -30,7 +30,7 @@ def real_scans() -> list[Case]:
 def recovery_row(engine: Path, seed: int) -> dict[str, str]:
     harness.progress(f"Phantoms, seed {seed}")
     output = harness.reference("thesis_table.py", engine, "--seed", str(seed))
-    totals = re.search(r"recovered (\S+), beat the tensor (\S+)", output)
+    totals = re.search(r"recovered (\S+), beat the tensor (\S+),", output)
     if not totals:
         sys.exit(f"thesis_table.py printed no totals:\n{output}")
 

@@ -19,7 +19,7 @@ from .segment_list import SegmentList
 
 _ROI, _SEGMENTATION, _LABELS = "vtkMRMLMarkupsROINode", "vtkMRMLSegmentationNode", "vtkMRMLLabelMapVolumeNode"
 _GRADIENT_FILES = {"bval": "bval", "bvals": "bval", "bvec": "bvec", "bvecs": "bvec", "b": "grad"}
-_FILE_FILTER = "Scans and gradients (*.nii *.nii.gz *.nrrd *.nhdr *.mif *.mif.gz *bval *bvals *bvec *bvecs *.b)"
+_FILE_FILTER = "Scans and tables (*.nii *.nii.gz *.nrrd *.nhdr *.mif *.mif.gz *bval *bvals *bvec *bvecs *.b)"
 
 
 class InputSection:
