@@ -75,6 +75,7 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
         int variants = move switch
         {
             Move.Adjust or Move.Delete => 1,
+            Move.Fork when assembly.MayHideCrossing => 6,
             Move.Regrow when assembly.IsSmall => 4,
             _ => assembly.IsSmall ? 2 : 1,
         };

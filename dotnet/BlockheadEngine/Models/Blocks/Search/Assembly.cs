@@ -25,6 +25,9 @@ internal sealed class Assembly(Canvas canvas)
     /// <summary>With few blocks every one of them is read as a finding, and there is time to refit all that a move disturbs.</summary>
     public bool IsSmall => members.Count <= 12;
 
+    /// <summary>In empty space a crossing is brighter than its arms, and one bright block can settle on it for good.</summary>
+    public bool MayHideCrossing => !canvas.InTissue && members.Count <= 4;
+
     public Block[] Blocks() => [.. members.Select(member => member.Block)];
 
     /// <summary>The blocks that share bricks with this one, the most entangled first.</summary>

@@ -139,6 +139,11 @@ internal sealed class FastSearch
         double profit = workshop.Run(agenda.Additions(prices, seeds), prices);
         profit += Revise(prices, Move.Adjust);
         profit += workshop.Run(agenda.Restructurings(prices), prices);
+        for (int retry = 0; retry < 2 && assembly.MayHideCrossing; retry++)
+        {
+            profit += Revise(prices, Move.Fork, Move.Regrow);
+        }
+
         profit += Revise(prices, Move.Adjust);
         RefitGain();
         return profit;

@@ -53,7 +53,7 @@ internal static class Moves
                 Divide(member, Reshape.Split(block, across, middle), draft);
                 break;
             case Move.Fork:
-                Divide(member, Reshape.Fork(draft.Assembly.IsSmall ? block with { Form = default } : block, 3 - across, 0.15 + 0.35 * chance), draft);
+                Divide(member, Reshape.Fork(ReadyToFork(block, attempt, draft.Assembly), 3 - across, 0.15 + 0.35 * chance), draft);
                 break;
             case Move.SwapFibre:
                 draft.Replace(member, Reshape.SwapFibre(block, across), 3);
@@ -84,6 +84,12 @@ internal static class Moves
                 break;
         }
     }
+
+    /// <summary>The plane of a swallowed crossing need not be that of a face, so later attempts roll the block, by a golden share of a right angle each.</summary>
+    private static Block ReadyToFork(Block block, int attempt, Assembly assembly) =>
+        !assembly.IsSmall ? block
+        : assembly.MayHideCrossing && attempt >= 2 ? Reshape.Roll(block with { Form = default }, attempt / 2 * 0.618 * Math.PI / 2)
+        : block with { Form = default };
 
     private static void Delete(Member member, Draft draft)
     {
