@@ -75,14 +75,14 @@ internal sealed class FitCommand
             MapFormat = parsed.GetValue(mapFormat) == "nrrd" ? MapFormat.Nrrd : MapFormat.Nifti,
             Inputs = NameInputs(parsed),
         };
-        settings.Check();
-        tracts.Check(parsed, settings.Model, continues: parsed.GetValue(init) is not null);
+        IModel chosen = settings.Check().Model;
+        tracts.Check(parsed, chosen, continues: parsed.GetValue(init) is not null);
         if (parsed.GetValue(init) is not { } path)
         {
             return settings;
         }
 
-        return settings.Model == "blocks"
+        return chosen.TakesStart
             ? settings with { InitialBlocks = InputFile.Read(path, stream => ModelJson.ReadBlocks(stream, path)) }
             : throw new BadInputException($"--init continues from blocks, which the model '{settings.Model}' does not have.");
     }

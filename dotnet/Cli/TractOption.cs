@@ -2,7 +2,7 @@ using System.CommandLine;
 using Blockhead.Fitting;
 using Blockhead.Formats.Tracts;
 using Blockhead.Imaging;
-using Blockhead.Models.Blocks;
+using Blockhead.Models;
 
 namespace Blockhead.Cli;
 
@@ -12,23 +12,14 @@ internal sealed class TractOption
     public Option<string> Option { get; } = new("--tracts") { HelpName = "FILE", Description = "For blocks: start from blocks along these streamlines (.tck, .trk, .vtk or .vtp)." };
 
     /// <summary>Needs no scan, so it can be called before one is read.</summary>
-    public void Check(ParseResult parsed, string model, bool continues)
+    public void Check(ParseResult parsed, IModel model, bool continues)
     {
-        if (parsed.GetValue(Option) is not null && (continues || model != "blocks"))
+        if (parsed.GetValue(Option) is not null && (continues || !model.TakesStart))
         {
-            throw new BadInputException(continues ? "Give one start: either --tracts or --init." : $"--tracts starts from blocks, which the model '{model}' does not have.");
+            throw new BadInputException(continues ? "Give one start: either --tracts or --init." : $"--tracts starts from blocks, which the model '{model.Name}' does not have.");
         }
     }
 
-    public FitSettings Start(ParseResult parsed, FitSettings settings, Scan scan, Region? region, ICollection<string> warnings)
-    {
-        if (parsed.GetValue(Option) is not { } path)
-        {
-            return settings;
-        }
-
-        var start = new TractStart(scan, region ?? Region.Whole(scan.Grid));
-        TractFile.Read(path, warnings, start.Add);
-        return settings with { InitialBlocks = start.Blocks(path, warnings) };
-    }
+    public FitSettings Start(ParseResult parsed, FitSettings settings, Scan scan, Region? region, ICollection<string> warnings) =>
+        parsed.GetValue(Option) is { } path ? settings.StartingFrom(add => TractFile.Read(path, warnings, add), path, scan, region, warnings) : settings;
 }

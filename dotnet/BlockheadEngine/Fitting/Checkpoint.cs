@@ -43,7 +43,7 @@ internal sealed class Checkpoint(string folder, double everySeconds, Func<string
             IReadOnlyList<Block> blocks = InputFile.Read(own, stream => ModelJson.ReadBlocks(stream, own));
             say($"Continuing from the checkpoint {own}.");
             resumption = "This fit continued from a checkpoint, so a fresh run with the same seed may give other blocks.";
-            return settings with { InitialBlocks = blocks, Inputs = new Dictionary<string, string>(settings.Inputs) { ["checkpoint"] = Path.GetFileName(own) } };
+            return settings with { InitialBlocks = blocks, Tracts = [], Inputs = new Dictionary<string, string>(settings.Inputs) { ["checkpoint"] = Path.GetFileName(own) } };
         }
         catch (BadInputException error)
         {

@@ -46,6 +46,13 @@ internal static class FitRunner
 
         Report(new("preparing"));
         CheckRegion(scan, region);
+        if (settings is { Tracts: { Count: > 0 } tracts, InitialBlocks.Count: 0 })
+        {
+            List<string> warnings = [.. scan.Warnings];
+            settings = settings.StartingFrom(tracts.ToList().ForEach, "The streamlines to start from", scan, region, warnings);
+            scan = scan with { Warnings = warnings };
+        }
+
         string[] tableWarnings = GradientCheck.Warnings(scan);
         var volumes = new FittedVolumes(scan.Gradients);
         Scan usable = volumes.Select(scan);
@@ -67,7 +74,7 @@ internal static class FitRunner
         bool stoppedEarly = false;
         if (model is not TensorModel)
         {
-            var problem = new FitProblem(usable, gradients, observed, noise.Sigma) { InitialBlocks = settings.InitialBlocks };
+            var problem = new FitProblem(usable, gradients, observed, noise.Sigma) { InitialBlocks = settings.InitialBlocks, Tracts = settings.Tracts };
             fit = model.Fit(problem, options, control with { Stop = stop.Token, Progress = Report });
             stoppedEarly = stop.IsCancellationRequested;
             (predicted, score) = Judge(fit);

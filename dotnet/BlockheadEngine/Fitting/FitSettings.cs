@@ -1,4 +1,5 @@
 using Blockhead.Formats;
+using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
 
@@ -20,6 +21,9 @@ internal sealed record FitSettings
 
     public IReadOnlyList<Block> InitialBlocks { get; init; } = [];
 
+    /// <summary>Streamlines to start from, in RAS mm. They give the initial blocks where there are none yet.</summary>
+    public IReadOnlyList<Vec3[]> Tracts { get; init; } = [];
+
     public MapFormat MapFormat { get; init; } = MapFormat.Nifti;
 
     /// <summary>Where the scan and the region came from, such as file names. Only copied into the report.</summary>
@@ -39,6 +43,17 @@ internal sealed record FitSettings
         }
 
         IModel model = ModelCatalog.Find(Model);
-        return (model, new OptionValues(model, Options));
+        return model.TakesStart || InitialBlocks.Count + Tracts.Count == 0
+            ? (model, new OptionValues(model, Options))
+            : throw new BadInputException($"The model '{Model}' cannot start from blocks or streamlines.");
+    }
+
+    /// <summary>The same settings, starting from the streamlines that <paramref name="read"/> hands over one by one.</summary>
+    /// <param name="name">How warnings name the streamlines.</param>
+    public FitSettings StartingFrom(Action<Action<Vec3[]>> read, string name, Scan scan, Region? region, ICollection<string> warnings)
+    {
+        var start = new TractStart(scan, region ?? Region.Whole(scan.Grid));
+        read(start.Add);
+        return this with { InitialBlocks = start.Blocks(name, warnings), Tracts = start.Lines };
     }
 }

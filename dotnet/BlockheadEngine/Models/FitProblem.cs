@@ -14,4 +14,7 @@ internal sealed record FitProblem(Scan Scan, GradientTable Gradients, RegionValu
 
     /// <summary>Blocks to continue from.</summary>
     public IReadOnlyList<Block> InitialBlocks { get; init; } = [];
+
+    /// <summary>The streamlines that <see cref="InitialBlocks"/> were made from, if any, in RAS mm.</summary>
+    public IReadOnlyList<Vec3[]> Tracts { get; init; } = [];
 }

@@ -10,6 +10,9 @@ internal interface IModel
 
     IReadOnlyList<ModelOption> Options { get; }
 
+    /// <summary>Whether a fit can start from given blocks or streamlines.</summary>
+    bool TakesStart => false;
+
     IFit Fit(FitProblem problem, OptionValues options, FitControl control);
 
     /// <summary>Rebuilds a fit from the maps and files that it listed.</summary>

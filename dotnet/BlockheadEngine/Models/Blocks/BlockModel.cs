@@ -24,6 +24,8 @@ internal sealed class BlockModel : IModel
 
     public IReadOnlyList<ModelOption> Options { get; } = [Background, Shape, MaxBlocks];
 
+    public bool TakesStart => true;
+
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
         var bricks = new Bricks(problem.Region);

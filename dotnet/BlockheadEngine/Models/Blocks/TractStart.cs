@@ -12,7 +12,7 @@ internal sealed class TractStart(Scan scan, Region region)
     public const int MostBlocks = 12;
 
     private const double SmallestShare = 0.5, MostOverlap = 0.1;
-    private const int MostDirections = 4, MostSteps = 200;
+    private const int MostDirections = 4, MostSteps = 200, MostLines = 8192;
 
     // How far a block reaches from its first voxel, in voxel sides.
     private const double ReachAlong = 16, ReachAcross = 6;
@@ -23,12 +23,17 @@ internal sealed class TractStart(Scan scan, Region region)
     private readonly Mat3 toVoxel = region.Grid.VoxelToRas.Inverse();
     private readonly double side = Math.Cbrt(region.Grid.VoxelVolume);
     private readonly Dictionary<int, List<Passage>> passages = [];
-    private long points, pointsInScan;
+    private List<Vec3[]> lines = [];
+    private long points, pointsInScan, linesInRegion, keepEvery = 1;
+
+    /// <summary>An even sample of the lines that enter the region, of bounded size.</summary>
+    public IReadOnlyList<Vec3[]> Lines => lines;
 
     public void Add(Vec3[] line)
     {
         points += line.Length;
         pointsInScan += line.Count(point => VoxelAt(point) is not null);
+        bool enters = false;
         for (int end = 1; end < line.Length; end++)
         {
             Vec3 chord = line[end] - line[end - 1];
@@ -38,8 +43,19 @@ internal sealed class TractStart(Scan scan, Region region)
                 if (VoxelAt(line[end - 1] + (step + 0.5) / steps * chord) is { } voxel && Array.BinarySearch(region.Voxels, voxel) >= 0)
                 {
                     Pass(voxel, chord / steps);
+                    enters = true;
                 }
             }
+        }
+
+        if (enters && linesInRegion++ % keepEvery == 0)
+        {
+            lines.Add(line);
+        }
+
+        if (lines.Count == MostLines)
+        {
+            (lines, keepEvery) = ([.. lines.Where((_, index) => index % 2 == 0)], 2 * keepEvery);
         }
     }
 
@@ -70,6 +86,7 @@ internal sealed class TractStart(Scan scan, Region region)
             warnings.Add($"{name}: {fault}{(blocks.Count == 0 ? " The fit starts without them." : "")}");
         }
 
+        lines = blocks.Count == 0 ? [] : lines;
         return blocks;
     }
 
