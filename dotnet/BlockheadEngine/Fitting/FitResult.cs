@@ -10,7 +10,7 @@ namespace Blockhead.Fitting;
 /// <param name="Predicted">One column for every volume of the scan, fitted or not.</param>
 internal sealed record FitResult(IFit Fit, FitReport Report, GradientTable Gradients, RegionValues Predicted, Score Score)
 {
-    public const string PredictedMap = "predicted";
+    public const string PredictedMap = "predicted", NegLogLikelihoodMap = "nll";
 
     public MapFormat MapFormat { get; init; } = MapFormat.Nifti;
 
@@ -21,7 +21,7 @@ internal sealed record FitResult(IFit Fit, FitReport Report, GradientTable Gradi
     [
         new(PredictedMap, "Noise-free predicted signal", Predicted),
         new("residual", "Root mean square of observed minus predicted", Score.VoxelResidual),
-        new("nll", "Rician negative log-likelihood of the voxel", Score.VoxelNegLogLikelihood),
+        new(NegLogLikelihoodMap, "Rician negative log-likelihood of the voxel", Score.VoxelNegLogLikelihood),
         .. Fit.Maps,
     ];
 }

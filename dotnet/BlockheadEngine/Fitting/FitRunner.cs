@@ -59,6 +59,7 @@ internal static class FitRunner
         GradientTable gradients = usable.Gradients;
         NoiseLevel noise = settings.Sigma is { } given ? new(given, NoiseLevel.Given) : NoiseEstimator.Estimate(usable, region);
         RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
+        double[] digest = ScanDigest.Of(observed);
         SampleCounts samples = SampleCleaner.Clean(observed, gradients, noise.Sigma);
 
         (RegionValues, Score) Judge(IFit candidate)
@@ -106,6 +107,7 @@ internal static class FitRunner
             Options = options.All,
             Choices = fit.Choices,
             Inputs = settings.Inputs,
+            ScanDigest = digest,
             Voxels = observed.Region.Count,
             RegionSource = region is null ? "automatic" : "given",
             VolumesLeftOut = volumes.LeftOut,

@@ -1,0 +1,24 @@
+using Blockhead.Fitting;
+using Blockhead.Imaging;
+using Blockhead.Models;
+
+namespace Blockhead.Comparison;
+
+/// <summary>A fit to be compared, whether just made or read from its files.</summary>
+/// <param name="Name">What tables and messages call it.</param>
+/// <param name="Gradients">The volumes that were fitted.</param>
+/// <param name="Load">Called only for what needs more than the scores, such as a prediction or the blocks.</param>
+internal sealed record Candidate(string Name, FitReport Report, GradientTable Gradients, RegionValues VoxelNegLogLikelihood, Func<IFit> Load)
+{
+    public Region Region => VoxelNegLogLikelihood.Region;
+
+    public static Candidate Of(string name, FitResult result) => new(name, result.Report, result.Gradients, result.Score.VoxelNegLogLikelihood, () => result.Fit);
+
+    public static Candidate Of(string name, SavedFit saved)
+    {
+        RegionValues losses = saved.ReadMap(FitResult.NegLogLikelihoodMap);
+        return losses.Width == 1 && Array.TrueForAll(losses.Values, float.IsFinite)
+            ? new(name, saved.Report, saved.Gradients, losses, () => saved.Fit)
+            : throw new BadInputException($"{name}: {saved.MapFormat.FileOf(FitResult.NegLogLikelihoodMap)} is damaged. It must hold one finite number a voxel.");
+    }
+}
