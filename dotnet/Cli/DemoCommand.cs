@@ -1,10 +1,12 @@
 using System.CommandLine;
+using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Blockhead.Phantoms;
+using Blockhead.Reporting;
 
 namespace Blockhead.Cli;
 
@@ -13,10 +15,12 @@ internal static class DemoCommand
 {
     private const string DefaultFolder = "blockhead-demo";
 
+    private static readonly string[] Rivals = ["tensor", "csd"];
+
     public static Command Create()
     {
         Option<string> output = CommandParts.Output("DIR", $"A new or empty folder. [default: {DefaultFolder}, numbered if that is taken]", required: false);
-        var command = new Command("demo", "Make a phantom of two crossing bundles, fit it, and compare the fit with the tensor and the truth.") { output };
+        var command = new Command("demo", "Make a phantom of two crossing bundles, fit it, and compare the fit with voxel-wise models and the truth in an HTML report.") { output };
         command.SetAction(parsed => Run(parsed.GetValue(output) ?? FitJob.FreeName(DefaultFolder)));
         return command;
     }
@@ -33,15 +37,24 @@ internal static class DemoCommand
         (string dwi, string mask) = (Path.Combine(phantomFolder, PhantomFolder.ScanFile), Path.Combine(phantomFolder, PhantomFolder.MaskFile));
         Scan scan = ScanFile.Read(dwi, new());
         var settings = new FitSettings { Inputs = new Dictionary<string, string> { ["dwi"] = dwi, ["mask"] = mask } };
-        (FitResult result, string fitFolder) = new FitJob(Path.Combine(folder, "fit"), Replace: false, WithPredicted: true)
-            .Run(scan, Regions.FromMask(scan.Grid, ImageFile.Read(mask, [])), settings, new FitControl());
-        Console.WriteLine(Summary.Table(
+        Region region = Regions.FromMask(scan.Grid, ImageFile.Read(mask, []));
+        Candidate Fit(string model, string name, out FitResult fitted)
+        {
+            (fitted, string saved) = new FitJob(Path.Combine(folder, name), Replace: false, WithPredicted: true).Run(scan, region, settings with { Model = model }, new FitControl());
+            return Candidate.Of(name, fitted) with { Folder = saved };
+        }
+
+        Candidate blocks = Fit(settings.Model, "fit", out FitResult result);
+        IEnumerable<Candidate> rivals = Rivals.Intersect(ModelCatalog.All.Select(model => model.Name)).Select(model => Fit(model, model, out _));
+        FitRanking ranking = Truth.Of(phantomFolder, phantom).Score(FitRanking.Of([blocks, .. rivals]));
+        string page = ComparisonFolder.Save(ranking, scan, Path.Combine(folder, "comparison"), replace: false);
+        string[] paragraphs =
         [
-            .. Summary.Of(result),
-            .. phantom.Blocks.Select((truth, index) => ($"Bundle {index + 1}", Compare(truth, result.Fit.Blocks))),
-            ("Phantom in", Path.GetFullPath(phantomFolder)),
-            ("Fit in", Path.GetFullPath(fitFolder)),
-        ]));
+            Summary.Table([.. Summary.Of(result), .. phantom.Blocks.Select((truth, index) => ($"Bundle {index + 1}", Compare(truth, result.Fit.Blocks)))]),
+            CompareCommand.Describe(ranking),
+            Summary.Table([("Phantom in", Path.GetFullPath(phantomFolder)), ("Fit in", Path.GetFullPath(blocks.Source)), ("Report in", $"{Path.GetFullPath(page)} (open it in a browser)")]),
+        ];
+        Console.WriteLine(string.Join(Environment.NewLine + Environment.NewLine, paragraphs));
     }
 
     private static string Compare(Block truth, IReadOnlyList<Block> found)

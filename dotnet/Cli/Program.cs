@@ -7,6 +7,7 @@ var root = new RootCommand("Blockhead turns a diffusion MRI scan into a few soli
 {
     FitCommand.Create(),
     PredictCommand.Create(),
+    CompareCommand.Create(),
     InfoCommand.Create(),
     PhantomCommand.Create(),
     DemoCommand.Create(),

@@ -5,11 +5,17 @@ using Blockhead.Models;
 namespace Blockhead.Comparison;
 
 /// <summary>A fit to be compared, whether just made or read from its files.</summary>
-/// <param name="Name">What tables and messages call it.</param>
+/// <param name="Name">What tables call it.</param>
 /// <param name="Gradients">The volumes that were fitted.</param>
 /// <param name="Load">Called only for what needs more than the scores, such as a prediction or the blocks.</param>
 internal sealed record Candidate(string Name, FitReport Report, GradientTable Gradients, RegionValues VoxelNegLogLikelihood, Func<IFit> Load)
 {
+    /// <summary>As the user gave it; null for a fit that was not read from one.</summary>
+    public string? Folder { get; init; }
+
+    /// <summary>What a refusal calls it.</summary>
+    public string Source => Folder ?? Name;
+
     public Region Region => VoxelNegLogLikelihood.Region;
 
     public static Candidate Of(string name, FitResult result) => new(name, result.Report, result.Gradients, result.Score.VoxelNegLogLikelihood, () => result.Fit);

@@ -14,8 +14,16 @@ internal static class Comparability
     {
         if (Difference(first, second) is { } difference)
         {
-            throw new BadInputException($"{first.Name} and {second.Name} cannot be compared: {difference}");
+            throw new BadInputException($"{first.Source} and {second.Source} cannot be compared: {difference}");
         }
+    }
+
+    /// <summary>How a scan differs from the one that was fitted; null where it is that one.</summary>
+    public static string? ScanDifference(Candidate fit, Scan scan)
+    {
+        Scan usable = new FittedVolumes(scan.Gradients).Select(scan);
+        return GridDifference(fit.Region.Grid, scan.Grid) ?? TableDifference(fit.Gradients, usable.Gradients)
+            ?? (fit.Report.ScanDigest is { } digest && !ScanDigest.Match(digest, ScanDigest.Of(RegionValues.Gather(usable.Image, fit.Region))) ? "the samples in the mask differ" : null);
     }
 
     /// <summary>Null where the grids are the same.</summary>

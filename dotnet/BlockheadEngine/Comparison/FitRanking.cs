@@ -15,6 +15,9 @@ internal sealed record FitRanking(IReadOnlyList<RankedFit> Fits, RegionValues Be
     /// <summary>Holds what all the fits share: the table, n and sigma.</summary>
     public Candidate Best => Fits[0].Candidate;
 
+    /// <summary>The fit to check a scan against: one with a digest, if any has one.</summary>
+    public Candidate Witness => Fits.FirstOrDefault(fit => fit.Report.ScanDigest is not null)?.Candidate ?? Best;
+
     /// <summary>What <see cref="RankedFit.Rmspe"/> is relative to.</summary>
     public double? TruthS0 { get; init; }
 

@@ -1,0 +1,76 @@
+using Blockhead.Fitting;
+using Blockhead.Imaging;
+using Blockhead.Models;
+
+namespace Blockhead.Comparison;
+
+/// <summary>K-fold cross-validation over gradient directions.</summary>
+internal static class CrossValidation
+{
+    private const int FewestDirections = 6;
+
+    /// <summary>Volumes this close in direction, on any shell, are held out together, since one would give the other away.</summary>
+    private static readonly double SameCosine = Math.Cos(double.DegreesToRadians(1));
+
+    /// <param name="scan">The scan that was fitted.</param>
+    /// <param name="announce">Told of each refit before it begins.</param>
+    public static FitRanking Score(FitRanking ranking, Scan scan, int foldCount, FitControl control, Action<string>? announce = null)
+    {
+        scan = new FittedVolumes(scan.Gradients).Select(scan);
+        int[][] folds = Folds(scan.Gradients, foldCount);
+        Scan Part(int[] volumes) => new(new(scan.Grid, [.. volumes.Select(v => scan.Image.Volumes[v])]), scan.Gradients.Select(volumes), []);
+        HeldOutScore Validate(Candidate fit)
+        {
+            double loss = 0, squares = 0;
+            long samples = 0;
+            for (int fold = 0; fold < folds.Length; fold++)
+            {
+                announce?.Invoke($"Refitting {fit.Name} without fold {fold + 1} of {folds.Length}");
+                Scan unseen = Part(folds[fold]);
+                IFit refit = Refit.Run(fit, Part([.. Enumerable.Range(0, scan.Gradients.Count).Except(folds[fold])]), control);
+                var score = Comparison.Score.Of(Refit.Samples(fit, unseen), refit.Predict(unseen.Gradients), k: 0, fit.Report.Sigma, control.Parallel);
+                loss += score.NegLogLikelihood;
+                squares += folds[fold].Length * score.VoxelResidual.Values.Sum(residual => (double)residual * residual);
+                samples += score.N;
+            }
+
+            return new(folds.Length, samples, loss, Math.Sqrt(squares / samples));
+        }
+
+        return Refit.Warned(ranking with { Fits = [.. ranking.Fits.Select(fit => fit with { HeldOut = Validate(fit.Candidate) })] });
+    }
+
+    /// <summary>The volumes of each fold. Directions are dealt out in turn, shell by shell; unweighted volumes are in none.</summary>
+    public static int[][] Folds(GradientTable table, int count)
+    {
+        var directions = new List<List<int>>();
+        Shell[] shells = [.. table.Shells.Where(shell => !shell.IsUnweighted)];
+        foreach (int volume in shells.SelectMany(shell => shell.Volumes))
+        {
+            if (directions.Find(group => Math.Abs(table.DirectionsRas[group[0]].Dot(table.DirectionsRas[volume])) >= SameCosine) is { } same)
+            {
+                same.Add(volume);
+            }
+            else
+            {
+                directions.Add([volume]);
+            }
+        }
+
+        if (count < 2 || count > directions.Count)
+        {
+            throw new BadInputException($"The scan has {directions.Count} gradient directions, so it takes from 2 to {directions.Count} folds, not {count}.");
+        }
+
+        int left = directions.Count - (directions.Count + count - 1) / count;
+        if (left < FewestDirections)
+        {
+            throw new BadInputException($"With {count} folds, a refit would have {left} of the scan's {directions.Count} gradient directions, and it needs {FewestDirections}.");
+        }
+
+        int[][] folds = [.. Enumerable.Range(0, count).Select(fold => directions.Where((_, index) => index % count == fold).SelectMany(group => group).Order().ToArray())];
+        return shells.FirstOrDefault(shell => folds.Any(fold => !shell.Volumes.Except(fold).Any())) is { } lost
+            ? throw new BadInputException($"With {count} folds, one fold would hold every direction at b={lost.B:F0}, and no refit can predict a shell that it has not seen.")
+            : folds;
+    }
+}

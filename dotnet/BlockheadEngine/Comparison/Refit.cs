@@ -1,0 +1,51 @@
+using Blockhead.Fitting;
+using Blockhead.Imaging;
+using Blockhead.Models;
+
+namespace Blockhead.Comparison;
+
+/// <summary>Fits a candidate's model again, to other samples.</summary>
+internal static class Refit
+{
+    /// <summary>
+    /// Keeps the options, seed, time limit, region and sigma. It starts from nothing: the fit's blocks, and any that it was started from,
+    /// may have seen the samples that the refit is to predict.
+    /// </summary>
+    public static IFit Run(Candidate candidate, Scan scan, FitControl control)
+    {
+        FitReport report = candidate.Report;
+        var settings = new FitSettings
+        {
+            Model = report.Model,
+            Options = report.Options,
+            Sigma = report.Sigma,
+            TimeLimit = report.TimeLimit is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
+        };
+        try
+        {
+            return FitRunner.Run(scan, candidate.Region with { Grid = scan.Grid }, settings, control with { Seed = report.Seed }).Fit;
+        }
+        catch (BadInputException error)
+        {
+            throw new BadInputException($"{candidate.Source} cannot be refitted to {scan.Gradients.Count} volumes: {error.Message}", error);
+        }
+    }
+
+    /// <summary>Adds a warning for each fit that its refits do not repeat.</summary>
+    public static FitRanking Warned(FitRanking ranking) => ranking with
+    {
+        Warnings =
+        [
+            .. ranking.Warnings.Union(ranking.Fits.Where(fit => fit.Report.InitialBlocks > 0 || fit.Report.Inputs.ContainsKey("tracts")).Select(fit =>
+                $"{fit.Name} was started from given blocks or streamlines. Its refits start from nothing, since that start may have seen the data to be predicted.")),
+        ],
+    };
+
+    /// <summary>The samples of a scan as a fit is scored on them.</summary>
+    public static RegionValues Samples(Candidate candidate, Scan scan)
+    {
+        RegionValues samples = RegionValues.Gather(scan.Image, candidate.Region);
+        SampleCleaner.Clean(samples, scan.Gradients, candidate.Report.Sigma);
+        return samples;
+    }
+}

@@ -1,0 +1,51 @@
+using Blockhead.Imaging;
+using Blockhead.Models.Blocks;
+
+namespace Blockhead.Reporting;
+
+/// <summary>A closed outline where a slice cuts a block.</summary>
+/// <param name="Corners">As <see cref="Slice.Place"/> gives them.</param>
+/// <param name="FibreRas">The mean direction of the fibres along the outline.</param>
+internal sealed record BlockSection(IReadOnlyList<Vec3> Corners, Vec3 FibreRas)
+{
+    /// <summary>In the order of the blocks.</summary>
+    public static IEnumerable<BlockSection> Cut(BlockMesh mesh, Slice slice)
+    {
+        static Vec3 Vector(float[] numbers, int index) => new(numbers[3 * index], numbers[3 * index + 1], numbers[3 * index + 2]);
+        Vec3[] places = [.. Enumerable.Range(0, mesh.PointsRas.Length / 3).Select(point => slice.Place(Vector(mesh.PointsRas, point)))];
+
+        // A triangle that is cut has one edge that rises through the plane and one that falls, and its neighbour has the falling one as its rising one.
+        var next = new Dictionary<(int Below, int Above), ((int Below, int Above) Edge, int Triangle)>();
+        var starts = new List<(int Below, int Above)>();
+        for (int triangle = 0; triangle < mesh.BlockOfTriangle.Length; triangle++)
+        {
+            (int, int)? rising = null, falling = null;
+            for (int corner = 0; corner < 3; corner++)
+            {
+                int from = mesh.Triangles[3 * triangle + corner], to = mesh.Triangles[3 * triangle + (corner + 1) % 3];
+                rising = places[from].Z < 0 && places[to].Z >= 0 ? (from, to) : rising;
+                falling = places[from].Z >= 0 && places[to].Z < 0 ? (to, from) : falling;
+            }
+
+            if (rising is { } entry && falling is { } exit)
+            {
+                next[entry] = (exit, triangle);
+                starts.Add(entry);
+            }
+        }
+
+        foreach ((int Below, int Above) start in starts.Where(next.ContainsKey))
+        {
+            var corners = new List<Vec3>();
+            Vec3 fibre = Vec3.Zero;
+            for ((int Below, int Above) edge = start; next.Remove(edge, out var step); edge = step.Edge)
+            {
+                (Vec3 below, Vec3 above) = (places[edge.Below], places[edge.Above]);
+                corners.Add(below + below.Z / (below.Z - above.Z) * (above - below));
+                fibre += Vector(mesh.FibreOfTriangleRas, step.Triangle);
+            }
+
+            yield return new(corners, fibre.Unit());
+        }
+    }
+}
