@@ -38,10 +38,10 @@ internal static class DemoCommand
         Scan scan = ScanFile.Read(dwi, new());
         var settings = new FitSettings { Inputs = new Dictionary<string, string> { ["dwi"] = dwi, ["mask"] = mask } };
         Region region = Regions.FromMask(scan.Grid, ImageFile.Read(mask, []));
-        Candidate Fit(string model, string name, out FitResult fitted)
+        Candidate Fit(string model, string subfolder, out FitResult fitted)
         {
-            (fitted, string saved) = new FitJob(Path.Combine(folder, name), Replace: false, WithPredicted: true).Run(scan, region, settings with { Model = model }, new FitControl());
-            return Candidate.Of(name, fitted) with { Folder = saved };
+            (fitted, string saved) = new FitJob(Path.Combine(folder, subfolder), Replace: false, WithPredicted: true).Run(scan, region, settings with { Model = model }, new FitControl());
+            return Candidate.Of(model, fitted) with { Folder = saved };
         }
 
         Candidate blocks = Fit(settings.Model, "fit", out FitResult result);

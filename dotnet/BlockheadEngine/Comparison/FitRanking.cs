@@ -72,17 +72,17 @@ internal sealed record FitRanking(IReadOnlyList<RankedFit> Fits, RegionValues Be
     {
         if (fit.Report.Aicc is null)
         {
-            yield return $"{fit.Name} has no AICc, since {fit.Report.N} samples are too few for {fit.Report.K} fitted numbers. It is listed after the fits that have one.";
+            yield return $"The fit '{fit.Name}' has no AICc, since {fit.Report.N} samples are too few for {fit.Report.K} fitted numbers. It is listed after the fits that have one.";
         }
 
         if (fit.Report.StoppedEarly)
         {
-            yield return $"{fit.Name} was stopped early; a full run may score better.";
+            yield return $"The fit '{fit.Name}' was stopped early; a full run may score better.";
         }
 
         if (fit.Report.ScanDigest is null && count > 1)
         {
-            yield return $"{fit.Name} was saved without a digest of its scan, so only its grid, gradients, mask and tensor score show that the scan is the same.";
+            yield return $"The fit '{fit.Name}' was saved without a digest of its scan, so only its grid, gradients, mask and tensor score show that the scan is the same.";
         }
     }
 }

@@ -37,7 +37,7 @@ internal static class Refit
         Warnings =
         [
             .. ranking.Warnings.Union(ranking.Fits.Where(fit => fit.Report.InitialBlocks > 0 || fit.Report.Inputs.ContainsKey("tracts")).Select(fit =>
-                $"{fit.Name} was started from given blocks or streamlines. Its refits start from nothing, since that start may have seen the data to be predicted.")),
+                $"The fit '{fit.Name}' was started from given blocks or streamlines. Its refits start from nothing, since that start may have seen the data to be predicted.")),
         ],
     };
 

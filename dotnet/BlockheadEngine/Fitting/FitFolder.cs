@@ -40,7 +40,8 @@ internal static class FitFolder
     {
         if (!Directory.Exists(directory))
         {
-            throw new BadInputException(File.Exists(directory) ? $"{directory}: this is a file, not a fit's folder." : $"{directory}: there is no such folder.");
+            throw new BadInputException(
+                directory.Length == 0 ? "The name of a fit's folder is empty." : File.Exists(directory) ? $"{directory}: this is a file, not a fit's folder." : $"{directory}: there is no such folder.");
         }
 
         string PathOf(string name) => Path.Combine(directory, name);

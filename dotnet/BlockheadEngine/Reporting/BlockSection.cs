@@ -5,8 +5,8 @@ namespace Blockhead.Reporting;
 
 /// <summary>A closed outline where a slice cuts a block.</summary>
 /// <param name="Corners">As <see cref="Slice.Place"/> gives them.</param>
-/// <param name="FibreRas">The mean direction of the fibres along the outline.</param>
-internal sealed record BlockSection(IReadOnlyList<Vec3> Corners, Vec3 FibreRas)
+/// <param name="FibresRas">The fibre direction along the edge that follows each corner.</param>
+internal sealed record BlockSection(IReadOnlyList<Vec3> Corners, IReadOnlyList<Vec3> FibresRas)
 {
     /// <summary>In the order of the blocks.</summary>
     public static IEnumerable<BlockSection> Cut(BlockMesh mesh, Slice slice)
@@ -36,16 +36,15 @@ internal sealed record BlockSection(IReadOnlyList<Vec3> Corners, Vec3 FibreRas)
 
         foreach ((int Below, int Above) start in starts.Where(next.ContainsKey))
         {
-            var corners = new List<Vec3>();
-            Vec3 fibre = Vec3.Zero;
+            List<Vec3> corners = [], fibres = [];
             for ((int Below, int Above) edge = start; next.Remove(edge, out var step); edge = step.Edge)
             {
                 (Vec3 below, Vec3 above) = (places[edge.Below], places[edge.Above]);
                 corners.Add(below + below.Z / (below.Z - above.Z) * (above - below));
-                fibre += Vector(mesh.FibreOfTriangleRas, step.Triangle);
+                fibres.Add(Vector(mesh.FibreOfTriangleRas, step.Triangle));
             }
 
-            yield return new(corners, fibre.Unit());
+            yield return new(corners, fibres);
         }
     }
 }

@@ -25,7 +25,7 @@ internal static class HtmlReport
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
             <title>Blockhead: comparison of fits</title><style>{style.ReadToEnd()}</style></head><body>
             <h1>Comparison of fits</h1>
-            <p class="note">{Escape(RankingText.Basis(ranking))} <b>{Disclaimer}</b></p>
+            <p class="note">{ScanName(ranking)}{Escape(RankingText.Basis(ranking))}<br><b>{Disclaimer}</b></p>
             <div class="verdict">{Each(RankingText.Reading(ranking), sentence => $"<p>{Escape(sentence)}</p>")}</div>
             {Warnings(ranking)}
             {Table(ranking)}
@@ -50,6 +50,10 @@ internal static class HtmlReport
     private static string Key(Colour colour, string html) => $"""<span class="key">{Swatch(colour)}{html}</span> """;
 
     private static string Label(RankedFit fit) => Escape(fit.Name == fit.Report.Model ? fit.Name : $"{fit.Name} ({fit.Report.Model})");
+
+    /// <summary>Without its folders, which may name a patient.</summary>
+    private static string ScanName(FitRanking ranking) =>
+        ranking.Best.Report.Inputs.GetValueOrDefault("dwi") is { } path ? $"Scan {Escape(path.Split('/', '\\')[^1])}: " : "";
 
     /// <summary>What several fits say about their common scan is said once.</summary>
     private static string Warnings(FitRanking ranking)
@@ -82,7 +86,8 @@ internal static class HtmlReport
         RankingColumn[] shown = RankingColumn.Shown(ranking);
         return Section(
                 "Ranking",
-                "Lower is better. The ranking says which fit describes this scan's signal most economically; it does not show that a fit's anatomy is right.",
+                "Lower is better. The ranking says which fit describes this scan's signal most economically; it does not show that a fit's anatomy is right. "
+                + "Air in the mask counts against voxel-wise models, which pay for every voxel.",
                 [.. shown.Except(RankingColumn.WhereMeasured)])
             + Section("Tests on unseen data", "Lower is better. These need no charge for fitted numbers, so they check the ranking.", [.. shown.Intersect(RankingColumn.WhereMeasured)]);
     }
@@ -99,7 +104,7 @@ internal static class HtmlReport
         double brightest = Math.Max(Quantile.Of(Array.ConvertAll(ranking.Region.Voxels, voxel => anatomy[voxel]), 1 - Tail), float.Epsilon) * 1.2;
         return $"""
             <h2>Blocks over the anatomy</h2>
-            <p>Each outline is where the slice cuts a block, so blocks that miss these slices do not show. The grey image is {source}.</p>
+            <p>Each coloured outline is where the slice cuts a block, so blocks that miss these slices do not show. The thin white line is the mask; what reaches beyond it was not fitted to any data. The grey image is {source}.</p>
             <p class="note">Fibre direction: {Key(Colour.OfDirection(new(1, 0, 0)), "left–right")}{Key(Colour.OfDirection(new(0, 1, 0)), "anterior–posterior")}{Key(Colour.OfDirection(new(0, 0, 1)), "superior–inferior")} Oblique fibres mix these colours.</p>
             {Each(withBlocks, fit => $"<h3>{Label(fit)}: {fit.Report.Blocks:N0} block{(fit.Report.Blocks == 1 ? "" : "s")}</h3>{figures.Blocks(fit.Candidate.Load().Blocks, anatomy, brightest)}")}
             """;
@@ -139,21 +144,24 @@ internal static class HtmlReport
     {
         int volumes = ranking.Best.Gradients.Count;
         float[] losses = [.. ranking.Fits.SelectMany(fit => fit.Candidate.VoxelNegLogLikelihood.Values)];
-        double low = Quantile.Of(losses, Tail) / volumes, high = Math.Max(Quantile.Of(losses, 1 - Tail) / volumes, low + 0.01);
+
+        // Under Gaussian noise a sample's -log L has this mean and a variance of 1/2. The scale reaches well beyond, so that a perfect fit never looks poor.
+        double noise = Math.Log(ranking.Best.Report.Sigma) + Math.Log(Math.Tau * Math.E) / 2, spread = Math.Sqrt(0.5 / volumes);
+        double low = Math.Min(Quantile.Of(losses, Tail) / volumes, noise - 3 * spread), high = Math.Max(Quantile.Of(losses, 1 - Tail) / volumes, noise + 8 * spread);
         string Maps(RankedFit fit) => figures.Map(fit.Candidate.VoxelNegLogLikelihood, loss => Colour.OnRamp((loss / volumes - low) / (high - low)));
         return $"""
             <h2>Where each fit misses</h2>
-            <p>Each voxel's −log L a sample, on one colour scale for all fits, with no charge for fitted numbers. Even speckle is noise; a bright patch is signal that the fit does not explain.
-            Noise alone gives about {Math.Log(ranking.Best.Report.Sigma) + Math.Log(Math.Tau * Math.E) / 2:F2} where the signal is strong, and up to 0.48 less where it is faint.</p>
-            <div class="ramp"><div style="background:linear-gradient(to right,{string.Join(',', Colour.Ramp)})"></div>
-            <div><span>≤ {low:F2} (close)</span><span>{(low + high) / 2:F2}</span><span>≥ {high:F2} (poor)</span></div></div>
+            <p>Each voxel's −log L per sample, on one colour scale for all fits, with no charge for fitted numbers. Even speckle is noise; a bright patch is signal that the fit does not explain.
+            Noise alone gives about {noise:F2} where the signal is strong, and up to 0.48 less where it is faint, as at the edge of a phantom.</p>
+            <div class="ramp"><span class="mark" style="left:{100 * (noise - low) / (high - low):F0}%">noise alone<br>▼</span><div style="background:linear-gradient(to right,{string.Join(',', Colour.Ramp)})"></div>
+            <div><span>≤ {low:F2} (close)</span><span>≥ {high:F2} (poor)</span></div></div>
             {Each(ranking.Fits, fit => $"<h3>{Label(fit)}: mean {fit.Report.NegLogLikelihood / fit.Report.N:F3}</h3>{Maps(fit)}")}
             """;
     }
 
     private static string History(FitRanking ranking) => HistoryChart.Of(ranking) is { Length: > 0 } charts ? $"""
         <h2>The search's history</h2>
-        <p>A solid line is a search, and a dashed line the score of a fit that has no search to show. The scale magnifies the last small gains, so every search that ends lowest ends in a plunge.</p>
+        <p>A solid line is a search, and a dashed line the score of a fit that has no search to show. Lower is better; the log scale magnifies the last small gains.</p>
         <p class="note">{Each(ranking.Fits.Where(fit => fit.Report.Aicc is not null), fit => Key(Colour.OfRank(fit.Rank), Label(fit)))}</p>
         {charts}
         """ : "";

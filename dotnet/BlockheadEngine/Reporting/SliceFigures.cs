@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text;
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks;
 
@@ -8,6 +10,9 @@ internal sealed class SliceFigures(Region region)
 {
     // In SVG units: the longest side of any picture, and the border that holds the letters.
     private const double Side = 280, Border = 20;
+
+    /// <summary>About ten degrees.</summary>
+    private const double SameColourCosine = 0.985;
 
     private readonly Slice[] slices = Slice.Through(region);
 
@@ -22,17 +27,42 @@ internal sealed class SliceFigures(Region region)
     {
         // The most important block is drawn last, on top.
         var mesh = BlockMesh.Of([.. blocks.Reverse()]);
+        double scale = UnitsPerMillimetre;
         return Row(
             voxel => Colour.Grey(float.IsFinite(anatomy[voxel]) ? anatomy[voxel] / brightest : 0),
-            slice => string.Concat(BlockSection.Cut(mesh, slice).Select(Outline)));
+            slice => MaskEdge(slice, scale) + string.Concat(BlockSection.Cut(mesh, slice).Select(section => Outline(section, scale))));
     }
 
-    private string Outline(BlockSection section)
+    /// <summary>The colour follows the fibres round a bend. Edges of nearly one colour are drawn as one line, which keeps a whole brain's page small.</summary>
+    private static string Outline(BlockSection section, double scale)
     {
-        double scale = UnitsPerMillimetre;
-        Colour colour = Colour.OfDirection(section.FibreRas);
-        string points = string.Join(' ', section.Corners.Select(corner => $"{scale * corner.X:0.#},{scale * corner.Y:0.#}").Distinct());
-        return $"""<polygon points="{points}" fill="{colour}" stroke="{colour}"/>""";
+        string Points(int first, int last) => string.Join(' ', Enumerable.Range(first, last - first + 1)
+            .Select(n => section.Corners[n % section.Corners.Count]).Select(corner => $"{scale * corner.X:0.#},{scale * corner.Y:0.#}"));
+
+        var svg = new StringBuilder($"""<polygon points="{Points(0, section.Corners.Count - 1)}"/>""");
+        for (int first = 0, last = 1; last <= section.Corners.Count; last++)
+        {
+            if (last == section.Corners.Count || section.FibresRas[last].Dot(section.FibresRas[first]) < SameColourCosine)
+            {
+                svg.Append(CultureInfo.InvariantCulture, $"""<polyline points="{Points(first, last)}" stroke="{Colour.OfDirection(section.FibresRas[(first + last - 1) / 2])}"/>""");
+                first = last;
+            }
+        }
+
+        return svg.ToString();
+    }
+
+    private string MaskEdge(Slice slice, double scale)
+    {
+        bool Inside(int column, int row) =>
+            (uint)column < slice.Across.Count && (uint)row < slice.Down.Count && Array.BinarySearch(region.Voxels, slice.VoxelAt(column, row)) >= 0;
+        (double width, double height) = (scale * slice.Across.Spacing, scale * slice.Down.Spacing);
+        IEnumerable<string> edges =
+            from row in Enumerable.Range(0, slice.Down.Count + 1)
+            from column in Enumerable.Range(0, slice.Across.Count + 1)
+            let start = $"M{column * width:0.#} {row * height:0.#}"
+            select (Inside(column, row) != Inside(column - 1, row) ? $"{start}v{height:0.#}" : "") + (Inside(column, row) != Inside(column, row - 1) ? $"{start}h{width:0.#}" : "");
+        return $"""<path class="mask" d="{string.Concat(edges)}"/>""";
     }
 
     private string Row(Func<int, Colour> colour, Func<Slice, string> overlay) => $"""<div class="row">{string.Concat(slices.Select(slice => Figure(slice, colour, overlay(slice))))}</div>""";
