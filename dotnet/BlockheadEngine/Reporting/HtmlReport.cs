@@ -135,7 +135,7 @@ internal static class HtmlReport
     private static string BestModel(FitRanking ranking, SliceFigures figures) => ranking.Fits.Count(fit => fit.DeltaAicc is not null) < 2 ? "" : $"""
         <h2>Which fit is best where</h2>
         <p>Misfit alone would favour the model with the most numbers a voxel, so each voxel is also charged an equal share of its fit's AICc penalty.
-        Lone voxels are mostly noise; a patch of one colour shows where that fit explains something that the others miss.</p>
+        Lone voxels are mostly noise; a patch of one colour shows where that fit explains more than the others, or as much with fewer numbers.</p>
         <p class="note">{Each(ranking.Fits, fit => Key(Colour.OfRank(fit.Rank), $"{Label(fit)}: {fit.BestShare:0.0%}"))}{Key(Colour.Outside, "outside the mask")}</p>
         {figures.Map(ranking.BestModel, rank => Colour.OfRank((int)rank))}
         """;
