@@ -9,9 +9,12 @@ using Blockhead.Models.Blocks.Fascicles;
 namespace Blockhead.Host;
 
 /// <summary>All that a client can fetch of a fit, whether it was run here or loaded.</summary>
-internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles, IReadOnlyList<VoxelMap> Maps, IReadOnlyList<FitFile> Files)
+/// <param name="Candidate">Named after its model; a comparison gives it the caller's name.</param>
+internal sealed record FinishedFit(Candidate Candidate, IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles, IReadOnlyList<VoxelMap> Maps, IReadOnlyList<FitFile> Files)
 {
-    public static FinishedFit Of(FitResult result) => new(result.Report, result.Fit.Blocks, result.Fit.Fascicles, result.Maps, FitFolder.Files(result));
+    public FitReport Report => Candidate.Report;
+
+    public static FinishedFit Of(FitResult result) => Of(result, FitFolder.Files(result));
 
     /// <summary>A loaded fit gives back the very files that it came from.</summary>
     public static FinishedFit Load(IReadOnlyDictionary<string, byte[]> files, Capacity.Lease room)
@@ -23,8 +26,11 @@ internal sealed record FinishedFit(FitReport Report, IReadOnlyList<Block> Blocks
 
         // The predicted signal is large, so a folder may have been saved without it.
         RegionValues predicted = files.ContainsKey(saved.MapFormat.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);
-        var score = new Score(report.K, report.N, report.NegLogLikelihood, saved.ReadMap("nll"), saved.ReadMap("residual"));
+        var score = new Score(report.K, report.N, report.NegLogLikelihood, Candidate.Of("The fit", saved).VoxelNegLogLikelihood, saved.ReadMap("residual"));
         FitFile[] kept = [.. report.Files.Where(files.ContainsKey).Select(name => new FitFile(name, stream => stream.Write(files[name])))];
-        return new(report, saved.Fit.Blocks, saved.Fit.Fascicles, new FitResult(saved.Fit, report, saved.Gradients, predicted, score).Maps, kept);
+        return Of(new(saved.Fit, report, saved.Gradients, predicted, score), kept);
     }
+
+    private static FinishedFit Of(FitResult result, IReadOnlyList<FitFile> files) =>
+        new(Candidate.Of(result.Report.Model, result), result.Fit.Blocks, result.Fit.Fascicles, result.Maps, files);
 }

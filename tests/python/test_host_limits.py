@@ -68,6 +68,8 @@ def test_sizes_and_counts_are_bounded_and_release_makes_room(blockhead):
     with limited(blockhead, "--max-upload 8 --max-memory 12 --max-items 3") as (_, client):
         with exhausted("9 MiB.*--max-upload"):
             mask_of(client, 9)
+        with upload(client, noisy(bar_signal())) as scan, exhausted("The streamlines.*--max-upload"):
+            scan.fit(tracts=[np.zeros((1000, 3))] * 400)
         with mask_of(client, 8):
             with exhausted("--max-memory"):
                 mask_of(client, 5)

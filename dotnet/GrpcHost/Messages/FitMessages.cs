@@ -1,4 +1,5 @@
 using Blockhead.Fitting;
+using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
 
@@ -12,7 +13,7 @@ internal static class FitMessages
 
     public static Wire.Model ToMessage(this IModel model) => new() { Name = model.Name, Summary = model.Summary, Options = { model.Options.Select(ToMessage) } };
 
-    public static FitSettings ToSettings(this Wire.FitSettings message, IReadOnlyList<Block> initialBlocks)
+    public static FitSettings ToSettings(this Wire.FitSettings message, IReadOnlyList<Block> initialBlocks, IReadOnlyList<Vec3[]> tracts)
     {
         if (message.HasTimeLimit && !(message.TimeLimit is > 0 and <= int.MaxValue))
         {
@@ -26,6 +27,7 @@ internal static class FitMessages
             Sigma = message.HasSigma ? message.Sigma : null,
             TimeLimit = message.HasTimeLimit ? TimeSpan.FromSeconds(message.TimeLimit) : null,
             InitialBlocks = BlockCheck.Checked(initialBlocks),
+            Tracts = tracts,
         };
         settings.Check();
         return settings;
@@ -67,7 +69,7 @@ internal static class FitMessages
             BlockCount = (uint)fit.Blocks.Count,
             FascicleCount = (uint)fit.Fascicles.Count,
             Warnings = { report.Warnings },
-            Maps = { fit.Maps.Select(map => new Wire.MapInfo { Name = map.Name, Description = map.Description }) },
+            Maps = { fit.Maps.Select(map => new Wire.MapInfo { Name = map.Name, Description = map.Description, VolumeCount = (uint)map.Values.Width }) },
             FileNames = { fit.Files.Select(file => file.Name) },
         };
         IfPresent(report.Aicc, aicc => summary.Aicc = aicc);

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Text;
+using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Host.Messages;
@@ -6,6 +8,7 @@ using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Blockhead.Phantoms;
+using Blockhead.Reporting;
 using Grpc.Core;
 
 namespace Blockhead.Host.Service;
@@ -31,7 +34,7 @@ internal sealed class EngineService : IDisposable
     {
         (Limits, capacity) = (limits, new(limits));
         (scans, masks, fits) = (new("scan", clock), new("mask", clock), new("fit", clock));
-        (fitting, shortJobs) = (new("fits", limits), new("calls that read, load or render", limits));
+        (fitting, shortJobs) = (new("fits", limits), new("calls that read, load, compare or render", limits));
         tidying = clock.CreateTimer(_ => Tidy(), null, TidyingPeriod, TidyingPeriod);
     }
 
@@ -137,8 +140,18 @@ internal sealed class EngineService : IDisposable
     public async IAsyncEnumerable<Wire.FitResponse> Fit(IAsyncEnumerable<Wire.FitRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
     {
         using Capacity.Lease room = capacity.ForItem();
-        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, room, request => (request.Settings, request.InitialBlocks));
-        FitSettings settings = asked.ToSettings(blocks);
+        var tracts = new List<Vec3[]>();
+        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, room, request =>
+        {
+            if (request.Tracts is null)
+            {
+                return (request.Settings, request.InitialBlocks);
+            }
+
+            tracts.AddBatch(request.Tracts, room);
+            return (null, new());
+        });
+        FitSettings settings = asked.ToSettings(blocks, tracts);
         using Capacity.Lease borrowed = scans.Borrow(asked.ScanId, out Scan scan);
         Footprint.CheckedCells(settings.InitialBlocks, scan.Grid);
         List<string> warnings = [.. scan.Warnings];
@@ -222,13 +235,33 @@ internal sealed class EngineService : IDisposable
         return new() { Summary = result.ToSummary(fits.Add(new(result), room)) };
     }
 
+    public async IAsyncEnumerable<Wire.CompareResponse> Compare(Wire.CompareRequest request, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        request.Check();
+        using Capacity.Lease room = capacity.ForCall();
+        Candidate[] candidates = [.. request.Fits.Select(fit => fits[fit.FitId].Result.Candidate with { Name = fit.Name })];
+        Scan? scan = request.ScanId is "" ? null : scans[request.ScanId];
+        room.Add("The comparison", Footprint.OfComparison(candidates));
+        (FitRanking ranking, byte[]? html) = await shortJobs.Run(() => Rank(candidates, scan, request.Html), cancel);
+        yield return new() { Ranking = ranking.ToMessage(request) };
+        foreach (Wire.ImagePiece piece in ranking.BestModel.ToPieces())
+        {
+            yield return new() { BestModel = piece };
+        }
+
+        foreach (Wire.FilePiece piece in html is null ? [] : new FitFile(ComparisonFolder.PageFile, stream => stream.Write(html)).ToPieces())
+        {
+            yield return new() { Html = piece };
+        }
+    }
+
     public void Dispose() => tidying.Dispose();
 
     private static async Task<(TSettings, List<Block>)> ReadWithBlocks<TRequest, TSettings>(
         IAsyncEnumerable<TRequest> requests, Capacity.Lease room, Func<TRequest, (TSettings?, Wire.BlockBatch?)> open)
         where TSettings : class
     {
-        static CallException OutOfOrder() => CallException.OutOfOrder("The settings must come first and once, and then only blocks.");
+        static CallException OutOfOrder() => CallException.OutOfOrder("The settings must come first and once, and then only blocks or, for a fit, streamlines.");
         TSettings? settings = null;
         var blocks = new List<Block>();
         await foreach ((TSettings? offered, Wire.BlockBatch? batch) in requests.Select(open))
@@ -245,6 +278,17 @@ internal sealed class EngineService : IDisposable
         }
 
         return (settings ?? throw OutOfOrder(), blocks);
+    }
+
+    private static (FitRanking, byte[]? Html) Rank(Candidate[] candidates, Scan? scan, bool html)
+    {
+        var ranking = FitRanking.Of(candidates);
+        if (scan is not null && Comparability.ScanDifference(ranking.Witness, scan) is { } difference)
+        {
+            (ranking, scan) = (ranking with { Warnings = [.. ranking.Warnings, $"The report leaves out the given scan, which is not the one that was fitted ({difference})."] }, null);
+        }
+
+        return (ranking, html ? Encoding.UTF8.GetBytes(HtmlReport.Of(ranking, scan)) : null);
     }
 
     private static T Named<T>(IReadOnlyList<T> items, Func<T, string> nameOf, string name, string noun)

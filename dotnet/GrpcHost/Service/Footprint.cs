@@ -1,3 +1,4 @@
+using Blockhead.Comparison;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks;
@@ -23,6 +24,10 @@ internal static class Footprint
     public static long OfImage(VoxelGrid grid, long volumes) => sizeof(float) * volumes * grid.VoxelCount;
 
     public static long OfFit(long voxels, long volumes) => sizeof(float) * voxels * (volumes + MapColumns);
+
+    /// <summary>A map for each fit, and the samples or the prediction of one.</summary>
+    public static long OfComparison(IReadOnlyList<Candidate> fits) =>
+        fits.Sum(fit => OfImage(fit.Region.Grid, 1)) + fits.Take(1).Sum(fit => OfFit(fit.Region.Count, fit.Gradients.Count));
 
     public static long Of(FinishedFit fit) =>
         fit.Maps.Sum(map => sizeof(float) * map.Values.Values.LongLength) + sizeof(int) * (long)fit.Report.Voxels + (long)BytesPerBlock * fit.Blocks.Count;

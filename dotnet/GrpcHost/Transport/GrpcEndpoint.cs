@@ -64,6 +64,9 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
     public override Task<Wire.LoadFitResponse> LoadFit(IAsyncStreamReader<Wire.LoadFitRequest> requestStream, ServerCallContext context) =>
         service.LoadFit(Read(requestStream, context), context.CancellationToken);
 
+    public override Task Compare(Wire.CompareRequest request, IServerStreamWriter<Wire.CompareResponse> responseStream, ServerCallContext context) =>
+        Send(service.Compare(request, context.CancellationToken), responseStream, context);
+
     public override Task Render(IAsyncStreamReader<Wire.RenderRequest> requestStream, IServerStreamWriter<Wire.RenderResponse> responseStream, ServerCallContext context) =>
         Send(service.Render(Read(requestStream, context), context.CancellationToken), responseStream, context);
 

@@ -6,6 +6,7 @@ An affine takes (i, j, k, 1) to RAS millimetres, and directions are RAS.
 
 from .blocks import Block, Column, Mesh
 from .client import Client
+from .comparison import Comparison, RankedFit
 from .errors import BadInputError, BlockheadError, CancelledError, HostError, NotFoundError, TokenError
 from .fascicles import Fascicle
 from .fit import Fit, History
@@ -26,6 +27,7 @@ __all__ = [
     "CancelledError",
     "Client",
     "Column",
+    "Comparison",
     "Fascicle",
     "Fit",
     "History",
@@ -39,6 +41,7 @@ __all__ = [
     "NotFoundError",
     "Phantom",
     "Progress",
+    "RankedFit",
     "Scan",
     "ScanData",
     "TokenError",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .blocks import Block, encode_blocks
+from .comparison import Comparison, compare
 from .errors import BadInputError
 from .files import encode_files, read_folder
 from .fit import Fit
@@ -149,6 +150,16 @@ class Client:
         files = source if isinstance(source, Mapping) else read_folder(Path(source))
         requests = (service.LoadFitRequest(file=piece) for piece in encode_files(files))
         return Fit(self._transport, response(self._transport, "LoadFit", requests).summary)
+
+    def compare(
+        self, fits: Mapping[str, Fit] | Iterable[Fit], *, html: bool = False, scan: Scan | None = None
+    ) -> Comparison:
+        """Ranks this client's fits of one scan, region and noise level by AICc, and refuses any others.
+
+        A mapping gives the fits their names; otherwise they take their models'. `html` adds the report,
+        which draws the blocks over `scan`, or without it over a fit's prediction.
+        """
+        return compare(self._transport, fits, html, scan.id if scan else "")
 
     def render(
         self,

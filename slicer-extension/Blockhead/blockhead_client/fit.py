@@ -49,6 +49,7 @@ class Fit(Held):
         self.fascicle_count: int = summary.fascicle_count
         self.warnings: list[str] = list(summary.warnings)
         self.maps: dict[str, str] = {info.name: info.description for info in summary.maps}
+        self.map_volumes: dict[str, int] = {info.name: info.volume_count for info in summary.maps}
         self.file_names: list[str] = list(summary.file_names)
 
     def __repr__(self) -> str:

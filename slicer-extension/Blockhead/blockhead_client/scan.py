@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 
+from numpy.typing import ArrayLike
+
 from .blocks import Block, encode_blocks
 from .fit import Fit
 from .geometry import Box, encode_box
 from .held import Held
 from .job import Job, Progress
+from .tracts import encode_tracts
 from .transport import Transport
 from .v1 import engine_service_pb2 as service
 from .v1 import fitting_pb2
@@ -38,13 +41,15 @@ class Scan(Held):
         seed: int | None = None,
         threads: int | None = None,
         initial_blocks: Iterable[Block] = (),
+        tracts: Iterable[ArrayLike] = (),
         on_progress: Callable[[Progress], object] | None = None,
     ) -> Fit:
         """Fits the voxels that lie in both `mask` and `box`, and waits for the result.
 
         `label` takes one value of the mask. `Client.models` lists the models and their `options`. The
         noise level `sigma` is estimated if absent. After `time_limit` seconds the best fit so far is the
-        result. An exception in `on_progress`, or Ctrl-C, cancels the fit.
+        result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. An exception in
+        `on_progress`, or Ctrl-C, cancels the fit.
         """
         with self.start_fit(
             mask=mask,
@@ -57,6 +62,7 @@ class Scan(Held):
             seed=seed,
             threads=threads,
             initial_blocks=initial_blocks,
+            tracts=tracts,
             preview=on_progress is not None,
         ) as job:
             for progress in job:
@@ -77,6 +83,7 @@ class Scan(Held):
         seed: int | None = None,
         threads: int | None = None,
         initial_blocks: Iterable[Block] = (),
+        tracts: Iterable[ArrayLike] = (),
         preview: bool = True,
     ) -> Job:
         """As `fit`, but returns once the fit has begun. With `preview`, progress brings blocks and a mesh."""
@@ -94,4 +101,5 @@ class Scan(Held):
             preview=preview,
         )
         blocks = [service.FitRequest(initial_blocks=batch) for batch in encode_blocks(initial_blocks)]
-        return Job(self._transport, [service.FitRequest(settings=settings), *blocks])
+        lines = [service.FitRequest(tracts=batch) for batch in encode_tracts(tracts)]
+        return Job(self._transport, [service.FitRequest(settings=settings), *blocks, *lines])

@@ -1,4 +1,5 @@
 from . import blocks_pb2 as _blocks_pb2
+from . import comparing_pb2 as _comparing_pb2
 from . import fitting_pb2 as _fitting_pb2
 from . import imaging_pb2 as _imaging_pb2
 from google.protobuf.internal import containers as _containers
@@ -8,13 +9,35 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class CompareRequest(_message.Message):
+    __slots__ = ["fits", "html", "scan_id"]
+    FITS_FIELD_NUMBER: _ClassVar[int]
+    HTML_FIELD_NUMBER: _ClassVar[int]
+    SCAN_ID_FIELD_NUMBER: _ClassVar[int]
+    fits: _containers.RepeatedCompositeFieldContainer[_comparing_pb2.NamedFit]
+    html: bool
+    scan_id: str
+    def __init__(self, fits: _Optional[_Iterable[_Union[_comparing_pb2.NamedFit, _Mapping]]] = ..., html: bool = ..., scan_id: _Optional[str] = ...) -> None: ...
+
+class CompareResponse(_message.Message):
+    __slots__ = ["best_model", "html", "ranking"]
+    BEST_MODEL_FIELD_NUMBER: _ClassVar[int]
+    HTML_FIELD_NUMBER: _ClassVar[int]
+    RANKING_FIELD_NUMBER: _ClassVar[int]
+    best_model: _imaging_pb2.ImagePiece
+    html: _fitting_pb2.FilePiece
+    ranking: _comparing_pb2.Ranking
+    def __init__(self, ranking: _Optional[_Union[_comparing_pb2.Ranking, _Mapping]] = ..., best_model: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ..., html: _Optional[_Union[_fitting_pb2.FilePiece, _Mapping]] = ...) -> None: ...
+
 class FitRequest(_message.Message):
-    __slots__ = ["initial_blocks", "settings"]
+    __slots__ = ["initial_blocks", "settings", "tracts"]
     INITIAL_BLOCKS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    TRACTS_FIELD_NUMBER: _ClassVar[int]
     initial_blocks: _blocks_pb2.BlockBatch
     settings: _fitting_pb2.FitSettings
-    def __init__(self, settings: _Optional[_Union[_fitting_pb2.FitSettings, _Mapping]] = ..., initial_blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ...) -> None: ...
+    tracts: _fitting_pb2.TractBatch
+    def __init__(self, settings: _Optional[_Union[_fitting_pb2.FitSettings, _Mapping]] = ..., initial_blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ..., tracts: _Optional[_Union[_fitting_pb2.TractBatch, _Mapping]] = ...) -> None: ...
 
 class FitResponse(_message.Message):
     __slots__ = ["blocks", "fit_id", "mesh", "progress", "summary"]

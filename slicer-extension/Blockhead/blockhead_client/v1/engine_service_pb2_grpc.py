@@ -111,6 +111,11 @@ class EngineServiceStub(object):
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.LoadFitRequest.SerializeToString,
                 response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.LoadFitResponse.FromString,
                 )
+        self.Compare = channel.unary_stream(
+                '/blockhead.v1.EngineService/Compare',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.CompareRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.CompareResponse.FromString,
+                )
         self.Render = channel.stream_stream(
                 '/blockhead.v1.EngineService/Render',
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.RenderRequest.SerializeToString,
@@ -248,6 +253,13 @@ class EngineServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Compare(self, request, context):
+        """Ranks finished fits. Those of different scans, regions or noise levels are an INVALID_ARGUMENT.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Render(self, request_iterator, context):
         """The noise-free signal of blocks in empty space.
         """
@@ -352,6 +364,11 @@ def add_EngineServiceServicer_to_server(servicer, server):
                     servicer.LoadFit,
                     request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.LoadFitRequest.FromString,
                     response_serializer=blockhead_dot_v1_dot_engine__service__pb2.LoadFitResponse.SerializeToString,
+            ),
+            'Compare': grpc.unary_stream_rpc_method_handler(
+                    servicer.Compare,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.CompareRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.CompareResponse.SerializeToString,
             ),
             'Render': grpc.stream_stream_rpc_method_handler(
                     servicer.Render,
@@ -690,6 +707,23 @@ class EngineService(object):
         return grpc.experimental.stream_unary(request_iterator, target, '/blockhead.v1.EngineService/LoadFit',
             blockhead_dot_v1_dot_engine__service__pb2.LoadFitRequest.SerializeToString,
             blockhead_dot_v1_dot_engine__service__pb2.LoadFitResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def Compare(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/Compare',
+            blockhead_dot_v1_dot_engine__service__pb2.CompareRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.CompareResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

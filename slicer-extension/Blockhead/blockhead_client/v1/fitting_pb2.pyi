@@ -105,12 +105,14 @@ class HistoryPoint(_message.Message):
     def __init__(self, seconds: _Optional[float] = ..., aicc: _Optional[float] = ..., block_count: _Optional[int] = ...) -> None: ...
 
 class MapInfo(_message.Message):
-    __slots__ = ["description", "name"]
+    __slots__ = ["description", "name", "volume_count"]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_COUNT_FIELD_NUMBER: _ClassVar[int]
     description: str
     name: str
-    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ...) -> None: ...
+    volume_count: int
+    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ..., volume_count: _Optional[int] = ...) -> None: ...
 
 class Model(_message.Message):
     __slots__ = ["name", "options", "summary"]
@@ -155,6 +157,14 @@ class Progress(_message.Message):
     stage: str
     tensor_aicc: float
     def __init__(self, stage: _Optional[str] = ..., seconds: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., block_count: _Optional[int] = ..., has_preview: bool = ...) -> None: ...
+
+class TractBatch(_message.Message):
+    __slots__ = ["point_counts", "points"]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    POINT_COUNTS_FIELD_NUMBER: _ClassVar[int]
+    point_counts: _containers.RepeatedScalarFieldContainer[int]
+    points: bytes
+    def __init__(self, point_counts: _Optional[_Iterable[int]] = ..., points: _Optional[bytes] = ...) -> None: ...
 
 class OptionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []
