@@ -4,15 +4,19 @@ Importing this package needs neither Qt, grpcio nor protobuf, so `blockhead_clie
 the functions that talk to the engine.
 """
 
-from .display import DIRECTION, FASCICLE
+from .colours import DIRECTION
+from .comparison import SceneComparison
+from .display import FASCICLE
 from .engine import EngineSettings
 from .errors import UserError
 from .fascicles import Fascicles
 from .job import Status
 from .logic import BlockheadLogic
+from .peaks import Peaks
 from .record import Fascicle, Measurement, Summary
 from .request import FitRequest
 from .scene_fit import SceneFit
+from .tracts import Tracts
 
 __all__ = [
     "DIRECTION",
@@ -23,8 +27,11 @@ __all__ = [
     "Fascicles",
     "FitRequest",
     "Measurement",
+    "Peaks",
+    "SceneComparison",
     "SceneFit",
     "Status",
     "Summary",
+    "Tracts",
     "UserError",
 ]

@@ -8,12 +8,11 @@ import numpy as np
 import slicer
 import vtk
 
-from .colours import direction_colours, direction_key, fascicle_colours, scale
+from .colours import DIRECTION, direction_colours, direction_key, fascicle_colours, scale
 from .meshes import BlockMesh, add_cell_array
-from .nodes import Node, add_model, linear_transform
+from .nodes import Floats, Node, add_model, linear_transform
 from .record import Measurement
 
-DIRECTION = "direction"
 FASCICLE = "fascicle"
 
 
@@ -73,20 +72,35 @@ def show_colours(display: Node, column: Measurement | None = None) -> None:
         show_rgb(display, column.name if column else DIRECTION)
         display.SetAndObserveColorNodeID(scale().GetID())
         if column and _is_scaled(column):
-            display.SetScalarRangeFlag(display.UseManualScalarRange)
-            display.SetScalarRange(*_range(column))
+            _set_range(display, column.array())
 
 
-def show_rgb(display: Node, cell_array: str) -> None:
+def show_line_colours(model: Node, name: str, place: int, values: Floats | None) -> None:
+    """By an array on the points or the cells: of colours or, given its `values`, of numbers with a legend."""
+    display = model.GetDisplayNode()
     with slicer.util.NodeModify(display):
-        display.SetActiveScalar(cell_array, vtk.vtkAssignAttribute.CELL_DATA)
+        show_rgb(display, name, place)
+        display.SetAndObserveColorNodeID(scale().GetID())
+        if values is not None:
+            _set_range(display, values)
+    colours = _colours_module()
+    if colours is not None:
+        legend = colours.logic().AddDefaultColorLegendDisplayNode(model)
+        legend.SetTitleText(name)
+        legend.SetLabelFormat("%.3g")
+        legend.SetVisibility(values is not None and bool(display.GetVisibility()))
+
+
+def show_rgb(display: Node, array: str, place: int = vtk.vtkAssignAttribute.CELL_DATA) -> None:
+    with slicer.util.NodeModify(display):
+        display.SetActiveScalar(array, place)
         display.SetScalarVisibility(True)
         display.SetScalarRangeFlag(display.UseDirectMapping)
 
 
 def show_legends(model: Node, streaks: Node, column: Measurement | None, visible: bool) -> None:
     """A legend describes a display node's colour table. Directions use none, so the streaks hold a key."""
-    colours = getattr(getattr(slicer, "modules", None), "colors", None)
+    colours = _colours_module()
     if colours is None:
         return
     key = streaks.GetDisplayNode()
@@ -102,6 +116,10 @@ def show_legends(model: Node, streaks: Node, column: Measurement | None, visible
         values.SetLabelFormat("%.3g")
 
 
+def _colours_module() -> Any:
+    return getattr(getattr(slicer, "modules", None), "colors", None)
+
+
 def _is_scaled(column: Measurement) -> bool:
     return column.name != FASCICLE
 
@@ -110,8 +128,9 @@ def _known(column: Measurement) -> list[float]:
     return [value for value in column.values if value is not None and np.isfinite(value)]
 
 
-def _range(column: Measurement) -> tuple[float, float]:
-    known = _known(column) or [0]
-    low, high = min(known), max(known)
+def _set_range(display: Node, values: Floats) -> None:
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0, 0)
     margin = 0 if high > low else (abs(low) or 1) / 10
-    return low - margin, high + margin
+    display.SetScalarRangeFlag(display.UseManualScalarRange)
+    display.SetScalarRange(low - margin, high + margin)

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import shutil
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from .errors import UserError
 from .packages import missing_packages
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     from .scans import ScanData
 
+_Result = TypeVar("_Result")
 _EXECUTABLE = "blockhead.exe" if os.name == "nt" else "blockhead"
 _BUNDLED = Path(__file__).resolve().parents[1] / "engine" / _EXECUTABLE
 
@@ -83,7 +84,17 @@ class Engine:
         except BlockheadError as error:
             raise UserError(str(error)) from error
 
-    def scan(self, client: Client, data: ScanData) -> Scan:
+    def with_scan(self, client: Client, data: ScanData, use: Callable[[Scan], _Result]) -> _Result:
+        from blockhead_client import NotFoundError
+
+        try:
+            return use(self._scan(client, data))
+        except NotFoundError:
+            # A remote host that was restarted answers as before, but holds nothing.
+            self.release_scan()
+            return use(self._scan(client, data))
+
+    def _scan(self, client: Client, data: ScanData) -> Scan:
         """The engine's copy, uploaded only if the content differs from the last one's."""
         digest = data.digest()
         with self._uploading:

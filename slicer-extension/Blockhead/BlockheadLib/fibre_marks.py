@@ -1,7 +1,8 @@
-"""Sticks that show the fibre direction inside the outlines in slice views."""
+"""Sticks that show fibre directions in slice views: inside the outlines of blocks, or in each voxel."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from .colours import direction_colours
 from .display import show_colours
 from .meshes import BlockMesh, add_cell_array, line_segments
 from .nodes import Floats, Node, add_model, in_scene, remove_node, unit_rows
+
+SliceMarks = Callable[[Floats, Floats], Any]
+"""Gives the lines in a plane of the world, from a point on it and its unit normal."""
 
 # The share of an outline's length that its stick takes.
 _STICK_SHARE = 0.6
@@ -48,22 +52,22 @@ class SliceSticks:
         self._models: dict[str, Node] = {}
         self._planes: dict[str, Floats] = {}
 
-    def follow(self, slice_node: Node, world_meshes: list[BlockMesh]) -> None:
+    def follow(self, slice_node: Node, sources: list[SliceMarks]) -> None:
         """Zooming and resizing a view modify its node too, but leave its plane alone."""
         if not np.array_equal(_plane(slice_node), self._planes.get(slice_node.GetID(), ())):
-            self.draw(slice_node, world_meshes)
+            self.draw(slice_node, sources)
 
-    def draw(self, slice_node: Node, world_meshes: list[BlockMesh]) -> None:
+    def draw(self, slice_node: Node, sources: list[SliceMarks]) -> None:
         view = slice_node.GetID()
-        if not world_meshes:
+        if not sources:
             remove_node(self._models.pop(view, None))
             return
         if not in_scene(self._models.get(view)):
             self._models[view] = _add_stick_model(slice_node)
         normal, origin = self._planes[view] = _plane(slice_node)
         joined = vtk.vtkAppendPolyData()
-        for mesh in world_meshes:
-            joined.AddInputData(sticks(mesh, origin, unit_rows(normal)))
+        for marks in sources:
+            joined.AddInputData(marks(origin, unit_rows(normal)))
         joined.Update()
         self._models[view].SetAndObservePolyData(joined.GetOutput())
 

@@ -40,6 +40,8 @@ class FitDrawing:
         ends = mesh.streaks[:0] if fit.fascicles.centerlines_visible else mesh.streaks
         self._streaks().SetAndObservePolyData(line_segments(ends))
         self._draw_centerlines()
+        fit.peaks.draw()
+        fit.tracts.draw()
         fit.nodes.follow_transform()
         self.follow_visibility()
 
@@ -48,7 +50,9 @@ class FitDrawing:
         for lines in (self._streaks(), fit.model.GetNodeReference(CENTERLINES)):
             if lines is not None:
                 lines.GetDisplayNode().SetVisibility(fit.visible)
-        has_legend = fit.visible and fit.summary.block_count > 0
+        fit.peaks.follow_visibility()
+        fit.tracts.follow_visibility()
+        has_legend = fit.visible and (fit.summary.block_count > 0 or fit.peaks.shown)
         show_legends(fit.model, self._streaks(), fit.measurements.get(fit.colour), has_legend)
         self.draw_highlight()
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 import slicer
 import vtk
 
-from .fibre_marks import SliceSticks
-from .meshes import BlockMesh
+from .fibre_marks import SliceMarks, SliceSticks
 from .nodes import Node, Observers, remove_node
 from .record import Record
 from .scene_fit import FIT_ATTRIBUTE, SceneFit
@@ -19,7 +18,7 @@ class FitList:
         self.fits: list[SceneFit] = []
         self._on_change = on_change
         self._orphans: dict[Node, list[Node]] = {}
-        self._world_meshes: list[BlockMesh] = []
+        self._marks: list[SliceMarks] = []
         self._sticks = SliceSticks()
         self._slice_observers = Observers()
         self._observers = Observers()
@@ -75,7 +74,7 @@ class FitList:
     def _before_removal(self, node: Node) -> None:
         for fit in self.fits:
             if fit.model is node:
-                self._orphans[node] = fit.nodes.parts()
+                self._orphans[node] = fit.nodes.parts() + fit.nodes.comparison()
 
     def _after_removal(self, node: Node) -> None:
         parts = self._orphans.pop(node, None)
@@ -99,17 +98,16 @@ class FitList:
             self._on_change()
 
     def _draw_sticks(self) -> None:
-        meshes = (fit.world_mesh() for fit in self.fits)
-        self._world_meshes = [mesh for mesh in meshes if mesh is not None and len(mesh.numbers)]
+        self._marks = [marks for fit in self.fits for marks in fit.slice_marks()]
         self._slice_observers.clear()
         for slice_node in slicer.util.getNodesByClass("vtkMRMLSliceNode"):
-            self._sticks.draw(slice_node, self._world_meshes)
-            if self._world_meshes:
+            self._sticks.draw(slice_node, self._marks)
+            if self._marks:
                 self._slice_observers.add(slice_node, vtk.vtkCommand.ModifiedEvent, self._on_slice_moved)
 
     def _on_slice_moved(self, slice_node: Node, _event: str) -> None:
         if not slicer.mrmlScene.IsBatchProcessing():
-            self._sticks.follow(slice_node, self._world_meshes)
+            self._sticks.follow(slice_node, self._marks)
 
 
 def _with_node(handler: Callable[[Node], None]) -> Callable[..., object]:

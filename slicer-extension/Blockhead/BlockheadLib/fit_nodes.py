@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from .folders import put_beside
 from .nodes import Node, referenced, remove_node
 
-DATA, STREAKS, CENTERLINES, TABLE, FASCICLE_TABLE, _DERIVED = _ROLES = tuple(
-    f"Blockhead{role}" for role in ("Data", "Streaks", "Centerlines", "Table", "FascicleTable", "Derived")
+DATA, STREAKS, CENTERLINES, PEAKS, TRACTS, TABLE, FASCICLE_TABLE, _DERIVED = _ROLES = tuple(
+    f"Blockhead{role}"
+    for role in ("Data", "Streaks", "Centerlines", "Peaks", "Tracts", "Table", "FascicleTable", "Derived")
 )
+_COMPARISON = "BlockheadComparison"
 _DERIVED_AS = "Blockhead.Derived"
 
 
@@ -19,6 +22,7 @@ class FitNodes:
     def part(self, role: str, make: Callable[[], Node]) -> Node:
         if self._model.GetNodeReference(role) is None:
             self._model.SetNodeReferenceID(role, make().GetID())
+            put_beside(self._model.GetNodeReference(role), self._model)
         return self._model.GetNodeReference(role)
 
     def parts(self) -> list[Node]:
@@ -27,21 +31,37 @@ class FitNodes:
 
     def derived(self, key: str, make: Callable[[], list[Node]]) -> Node:
         """The first of the nodes that `make` adds, now or earlier. They last as long as this result does."""
-        nodes = self._derived(key)
-        if not nodes or nodes[0].GetAttribute(_DERIVED_AS) != key:
+        if self.made(key) is None:
             self.drop_derived(key)
             nodes = make()
             for node in nodes:
                 node.SetAttribute(_DERIVED_AS, key if node is nodes[0] else f"{key}: part")
                 self._model.AddNodeReferenceID(_DERIVED, node.GetID())
-        return nodes[0]
+                put_beside(node, self._model)
+        return self.made(key)
+
+    def made(self, key: str) -> Node:
+        """What `derived` would return, or None if it would have to make it."""
+        return next((node for node in self._derived(key) if node.GetAttribute(_DERIVED_AS) == key), None)
 
     def drop_derived(self, key: str | None = None) -> None:
         for node in self._derived(key):
             remove_node(node)
 
+    def comparison(self) -> list[Node]:
+        """The nodes of the ranking that this fit is in. They are shared with the other fits in it."""
+        return referenced(self._model, _COMPARISON)
+
+    def join_comparison(self, nodes: list[Node]) -> None:
+        for node in nodes:
+            self._model.AddNodeReferenceID(_COMPARISON, node.GetID())
+
+    def drop_comparison(self) -> None:
+        for node in self.comparison():
+            remove_node(node)
+
     def follow_transform(self) -> None:
-        for node in self.parts():
+        for node in self.parts() + self.comparison():
             if node.IsA("vtkMRMLVolumeNode") or node.IsA("vtkMRMLModelNode"):
                 node.SetAndObserveTransformNodeID(self._model.GetTransformNodeID())
 

@@ -11,13 +11,15 @@ import numpy as np
 
 from .engine import Engine
 from .errors import UserError
+from .maps import unasked_maps
 from .meshes import BlockMesh
 from .record import Record, encode_record, fetch_record
 from .regions import Region
 from .scans import ScanData
+from .streamlines import Streamlines
 
 if TYPE_CHECKING:
-    from blockhead_client import Client, Job
+    from blockhead_client import Client, Image, Job
 
 _BLOCK_LIMIT = "max-blocks"
 
@@ -50,6 +52,7 @@ class Work:
     """A fit to continue from, less the blocks in `without`."""
     without: tuple[int, ...] = ()
     regrow: bool = True
+    tracts: Streamlines | None = None
 
 
 class BackgroundFit:
@@ -59,6 +62,7 @@ class BackgroundFit:
         self.status = Status("running", "Starting the engine")
         self.preview: BlockMesh | None = None
         self.result: tuple[Record, str] | None = None
+        self.maps: dict[str, Image] = {}
         self.error: Exception | None = None
         self._engine = engine
         self._work = work
@@ -98,17 +102,10 @@ class BackgroundFit:
             self.error = error
 
     def _fit(self, client: Client, held: ExitStack) -> None:
-        from blockhead_client import NotFoundError
-
         work = self._work
         self.status = Status("running", "Preparing the scan")
         arguments = self._arguments(client, held)
-        try:
-            self._job = job = held.enter_context(self._start(client, arguments))
-        except NotFoundError:
-            # A remote host that was restarted answers as before, but holds nothing.
-            self._engine.release_scan()
-            self._job = job = held.enter_context(self._start(client, arguments))
+        self._job = job = held.enter_context(self._start(client, arguments))
         if self._stopping:
             self._interrupt()
 
@@ -122,12 +119,14 @@ class BackgroundFit:
         self.status = replace(self.status, message="Fetching the result")
         table = np.column_stack([work.scan.gradients, work.scan.bvals])
         record = fetch_record(fit, work.region, work.settings, table, work.warnings)
+        if not fit.block_count:
+            self.maps = {name: fit.map(name) for name in unasked_maps(fit.map_volumes)}
         self.result = record, encode_record(record)
 
     def _start(self, client: Client, arguments: dict[str, Any]) -> Job:
         if self._cancelled:
             raise UserError("The fit was cancelled.")
-        return self._engine.scan(client, self._work.scan).start_fit(**arguments)
+        return self._engine.with_scan(client, self._work.scan, lambda scan: scan.start_fit(**arguments))
 
     def _arguments(self, client: Client, held: ExitStack) -> dict[str, Any]:
         from blockhead_client import Box
@@ -138,6 +137,8 @@ class BackgroundFit:
             arguments["box"] = Box(region.box[0], region.box[1], region.box[2:])
         if region.mask is not None and region.mask_affine is not None:
             arguments["mask"] = held.enter_context(client.upload_mask(region.mask, region.mask_affine))
+        if work.tracts is not None:
+            arguments["tracts"] = work.tracts
         if work.earlier_files:
             with client.load_fit(work.earlier_files) as earlier:
                 kept = [block for n, block in enumerate(earlier.blocks(), 1) if n not in work.without]

@@ -13,17 +13,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import slicer
 
+from .comparison import SceneComparison, rank
 from .display import add_block_model, coloured_surface
 from .engine import Engine, EngineSettings
 from .errors import UserError
 from .fit_list import FitList
+from .folders import remove_empty_folders
 from .job import BackgroundFit, Status, Work
+from .maps import add_map, map_node
 from .meshes import BlockMesh
 from .nodes import Node, Observers, in_scene, remove_node
 from .regions import read_region
 from .request import FitRequest
 from .scans import ScanData, add_scan, read_scan, scan_problem, scan_warnings
 from .scene_fit import SceneFit
+from .streamlines import read_streamlines
 from .volumes import add_volume
 
 if TYPE_CHECKING:
@@ -146,7 +150,8 @@ class BlockheadLogic:
     def start_fit(self, request: FitRequest, replace: SceneFit | None = None) -> None:
         """Cancels any running fit and starts this one. Bad nodes raise here; the rest shows in `status`."""
         scan = read_scan(request.dwi)
-        work = Work(scan, read_region(request), request.settings(), scan_warnings(request.dwi))
+        tracts = None if request.tracts is None else read_streamlines(request.tracts, request.dwi)
+        work = Work(scan, read_region(request), request.settings(), scan_warnings(request.dwi), tracts=tracts)
         self._start(work, request.dwi, replace)
 
     def refit(self, fit: SceneFit, without: Iterable[int] = (), regrow: bool | None = None) -> SceneFit:
@@ -233,6 +238,7 @@ class BlockheadLogic:
     def remove_fit(self, fit: SceneFit) -> None:
         """Deleting its model node does the same: its data, table, maps and plot go too."""
         remove_node(fit.model)
+        remove_empty_folders()
 
     def pick_cell(self, display_node_id: str, cell_id: int) -> tuple[SceneFit, int] | None:
         """The fit and block number for a 3D view's `GetPickedNodeID()` and `GetPickedCellID()`."""
@@ -254,7 +260,20 @@ class BlockheadLogic:
         """One of `fit.summary.maps` as a volume node, made once. The predicted signal is a DWI node."""
         if name not in fit.summary.maps:
             raise UserError(f"'{fit.name}' has the maps {', '.join(fit.summary.maps)}; not '{name}'.")
-        return fit.nodes.derived(f"map {name}", lambda: [self._add_map(fit, name)])
+        if map_node(fit, name) is None:
+            with self._engine.session() as client, client.load_fit(fit.record.files) as loaded:
+                add_map(fit, name, loaded.map(name))
+        return map_node(fit, name)
+
+    def compare(self, fits: Iterable[SceneFit] | None = None) -> SceneComparison:
+        """Ranks fits of one scan, region and noise level; by default all. It replaces the last comparison."""
+        chosen = list(dict.fromkeys(self.fits if fits is None else fits))
+        if len(chosen) < 2 or not all(in_scene(fit.model) for fit in chosen):
+            raise UserError("Choose at least two of the scene's fits to compare.")
+        ranked = rank(self._engine, chosen)
+        for fit in self.fits:
+            fit.nodes.drop_comparison()
+        return SceneComparison(*ranked)
 
     def export(self, fit: SceneFit, folder: str | os.PathLike[str]) -> None:
         """Writes the command line's folder, new or empty, with any fascicle names. No engine is needed."""
@@ -265,19 +284,6 @@ class BlockheadLogic:
                 write_folder(Path(folder), {**fit.record.files, **fit.fascicles.name_files()})
             except OSError as error:
                 raise UserError(f"{folder} cannot be written: {error.strerror}.") from error
-
-    def _add_map(self, fit: SceneFit, name: str) -> Node:
-        with self._engine.session() as client, client.load_fit(fit.record.files) as loaded:
-            image = loaded.map(name)
-        title, table = f"{fit.name} {name}", fit.record.gradient_table
-        if name == "predicted":
-            volume = add_scan(ScanData(image.data, image.affine, table[:, 3], table[:, :3]), title)
-        else:
-            kind = "vtkMRMLScalarVolumeNode" if image.data.ndim == 3 else "vtkMRMLVectorVolumeNode"
-            volume = add_volume(kind, title, image.data, image.affine)
-            volume.CreateDefaultDisplayNodes()
-        volume.SetAndObserveTransformNodeID(fit.model.GetTransformNodeID())
-        return volume
 
     def _start(self, work: Work, dwi: Node, replace: SceneFit | None) -> None:
         self._discard_run()
@@ -309,6 +315,8 @@ class BlockheadLogic:
         self._discard_run()
         try:
             self.latest_fit = self._fits.store(*run.job.result, run.dwi, run.replace)
+            for name, image in run.job.maps.items():
+                add_map(self.latest_fit, name, image)
         except Exception as failure:
             self._set_status(Status("failed", f"The result could not be added to the scene: {failure}"))
             raise

@@ -74,7 +74,7 @@ def require_linear_transform(source: Node, target: Node) -> Floats:
     if matrix is None:
         raise UserError(
             f"A non-linear transform lies between '{source.GetName()}' and '{target.GetName()}'. Put both "
-            "under the same transform, or harden the transform on the segmentation or label map. "
+            "under the same transform, or harden the transform on the region or the streamlines. "
             "Never harden one on a diffusion scan: its gradients would not turn with it."
         )
     return matrix

@@ -1,4 +1,4 @@
-"""A fit's history and its fascicles' profiles as charts. Each comes as the chart, then its parts."""
+"""Histories, fascicles' profiles and rankings as charts. Each comes as the chart, then its parts."""
 
 from __future__ import annotations
 
@@ -39,6 +39,16 @@ def add_profile_plot(
         fill_numbers(table, profile.values())
         nodes += [table, _add_series(chart, label, colour, table, "distance", measure)]
     return nodes
+
+
+def add_ranking_plot(title: str, table: Node, names: str, values: str) -> list[Node]:
+    """One bar for each row of the table."""
+    chart = _add_chart(title, "plot", "", "AICc above the best fit's (lower is better)")
+    chart.SetLegendVisibility(False)
+    series = _add_series(chart, "AICc above the best", (0.1, 0.4, 0.8), table, names, values)
+    series.SetPlotType(series.PlotTypeBar)
+    series.SetLabelColumnName(names)
+    return [chart, series]
 
 
 def _add_chart(title: str, subject: str, x_title: str, y_title: str) -> Node:

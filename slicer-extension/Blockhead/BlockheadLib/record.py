@@ -16,6 +16,7 @@ import numpy as np
 from .errors import UserError
 from .meshes import BlockMesh
 from .nodes import Floats
+from .peak_field import PEAKS_MAP, PeakField
 from .regions import Region
 
 if TYPE_CHECKING:
@@ -81,6 +82,7 @@ class Record:
     settings: dict[str, Any]
     gradient_table: Floats
     """x, y, z and b of every volume, including any that the fit left out."""
+    peaks: PeakField | None = None
 
     def document(self, name: str) -> Any:
         return json.loads(self.files[name])
@@ -96,6 +98,7 @@ def fetch_record(
 ) -> Record:
     summary = {field.name: getattr(fit, field.name) for field in fields(Summary)}
     summary["warnings"] = warnings + fit.warnings
+    has_peaks = PEAKS_MAP in fit.maps and fit.map_volumes[PEAKS_MAP] % 3 == 0
     return Record(
         summary=Summary(**summary),
         measurements=_measurements(fit.table()),
@@ -109,6 +112,7 @@ def fetch_record(
         region=region,
         settings=settings,
         gradient_table=gradient_table,
+        peaks=PeakField.of(fit.map(PEAKS_MAP).data) if has_peaks else None,
     )
 
 
@@ -134,8 +138,8 @@ def encode_record(record: Record) -> str:
         archive.writestr("index.json", json.dumps(index, default=asdict))
         for name, data in record.files.items():
             archive.writestr(f"fit/{name}", data, zipfile.ZIP_STORED if name.endswith(".gz") else None)
-        for folder, arrays in (("mesh", record.mesh), ("region", record.region)):
-            for name, array in vars(arrays).items():
+        for folder, arrays in (("mesh", record.mesh), ("region", record.region), ("peaks", record.peaks)):
+            for name, array in (vars(arrays) if arrays else {}).items():
                 if array is not None:
                     with archive.open(f"{folder}/{name}.npy", "w") as file:
                         np.save(file, array)
@@ -167,6 +171,7 @@ def _read_archive(archive: zipfile.ZipFile) -> Record:
         return {name: Measurement(**column) for name, column in table.items()}
 
     index = json.loads(archive.read("index.json"))
+    peaks = arrays("peaks/")
     return Record(
         summary=Summary(**index["summary"]),
         measurements=columns(index["measurements"]),
@@ -177,4 +182,5 @@ def _read_archive(archive: zipfile.ZipFile) -> Record:
         region=Region(**arrays("region/")),
         settings=index["settings"],
         gradient_table=np.array(index["gradientTable"]),
+        peaks=PeakField(**peaks) if peaks else None,
     )

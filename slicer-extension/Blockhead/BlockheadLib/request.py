@@ -30,6 +30,8 @@ class FitRequest:
     time_limit: float | None = None
     seed: int | None = None
     threads: int | None = None
+    tracts: Node = None
+    """A fibre bundle or a line model to start from."""
 
     def settings(self) -> dict[str, Any]:
         """The client's arguments that are not about the region, as JSON can hold them."""

@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import slicer
 
-from .display import DIRECTION, FASCICLE, add_block_model
+from .colours import DIRECTION
+from .display import FASCICLE, add_block_model
 from .errors import UserError, checked_numbers
 from .fascicles import Fascicles
+from .fibre_marks import SliceMarks, sticks
 from .fit_drawing import FitDrawing
 from .fit_nodes import DATA, TABLE, FitNodes
+from .folders import put_in_new_folder
+from .maps import main_map
 from .meshes import BLOCK_ARRAY, BlockMesh
 from .nodes import Node, Observers, add_node, in_scene, linear_transform, moved, read_matrix, remove_node
+from .peaks import Peaks
 from .plots import add_history_plot
 from .record import Measurement, Record, Summary, decode_record
 from .segments import add_segment
 from .tables import fill_measurements
+from .tracts import Tracts
 
 FIT_ATTRIBUTE = "Blockhead.Fit"
 _SHOWN = "Blockhead.Shown"
@@ -40,6 +47,7 @@ class SceneFit:
         self._selection: tuple[int, ...] = ()
         self.selected_fascicles: tuple[int, ...] = ()
         self.fascicles = Fascicles(self, on_change)
+        self.peaks, self.tracts = Peaks(self), Tracts(self)
         self.nodes = FitNodes(model)
         self._drawing = FitDrawing(self)
         self._visible = self.visible
@@ -85,6 +93,11 @@ class SceneFit:
     def report(self) -> dict[str, Any]:
         """The content of report.json."""
         return dict(self.record.document("report.json"))
+
+    @property
+    def main_map(self) -> str | None:
+        """The name of the loaded map that best stands for a fit without blocks."""
+        return main_map(self)
 
     @property
     def colour(self) -> str:
@@ -165,6 +178,7 @@ class SceneFit:
     def add(cls, dwi: Node, model_name: str, on_change: Callable[[], None]) -> SceneFit:
         model = add_block_model(f"{dwi.GetName()} {model_name}")
         model.SetAttribute(FIT_ATTRIBUTE, "1")
+        put_in_new_folder(model)
         return cls(model, on_change)
 
     @property
@@ -177,6 +191,7 @@ class SceneFit:
     def store(self, record: Record, text: str, dwi: Node) -> None:
         """Takes a new result, and drops what was made from the last one."""
         self.nodes.drop_derived()
+        self.nodes.drop_comparison()
         self._record, self._selection, self.selected_fascicles = record, (), ()
         self.nodes.part(DATA, lambda: add_node("vtkMRMLTextNode", f"{self.name} data")).SetText(text)
         self.model.SetNodeReferenceID(_SCAN, dwi.GetID())
@@ -207,13 +222,14 @@ class SceneFit:
     def checked(self, numbers: Iterable[int]) -> tuple[int, ...]:
         return checked_numbers(numbers, self.summary.block_count, self.name, "blocks")
 
-    def world_mesh(self) -> BlockMesh | None:
-        """What the slice views outline, if anything."""
+    def slice_marks(self) -> list[SliceMarks]:
+        """The sticks of the blocks that the slice views outline, and the peaks."""
         to_world = linear_transform(self.model, None)
         if to_world is None or not self.visible or self._record is None:
-            return None
-        outlined = self.model.GetDisplayNode().GetVisibility2D()
-        return self.shown_mesh().transformed(to_world) if outlined else None
+            return []
+        mesh = self.shown_mesh().transformed(to_world)
+        outlined = self.model.GetDisplayNode().GetVisibility2D() and len(mesh.numbers)
+        return [*([partial(sticks, mesh)] if outlined else []), *self.peaks.slice_marks()]
 
     def shown_mesh(self) -> BlockMesh:
         return self.record.mesh.only(self.fascicles.filter(range(1, self.shown_count + 1)))

@@ -32,7 +32,16 @@ def fill_measurements(
 
 def fill_numbers(table: Node, columns: Iterable[Measurement]) -> None:
     """For plotting: an undetermined value is NaN, which leaves a gap in a line."""
-    _fill(table, [(column, numpy_to_vtk(column.array(), deep=True)) for column in columns])
+    _fill(table, _numbers(columns))
+
+
+def fill_named_numbers(table: Node, row: str, names: Sequence[str], columns: Iterable[Measurement]) -> None:
+    """As `fill_numbers`, after a column of names."""
+    _fill(table, [(Measurement(row, "", "Name", []), _text(names)), *_numbers(columns)])
+
+
+def _numbers(columns: Iterable[Measurement]) -> list[tuple[Measurement, Any]]:
+    return [(column, numpy_to_vtk(column.array(), deep=True)) for column in columns]
 
 
 def _readable(column: Measurement) -> Any:

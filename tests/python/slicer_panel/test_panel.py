@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 from host_support import make_certificate
 import scene_support as scene
-from PyQt5 import QtCore, QtTest, QtWidgets
+from PyQt5 import QtCore, QtGui, QtTest, QtWidgets
 from pythonqt import qt, wrap
 from scene_support import slicer
 
@@ -276,6 +276,48 @@ def test_models_and_options_come_from_the_engine(panel):
     click(ui.fitButton)
     assert finish(panel).summary.model == "tensor"
     assert not (limit.visible or ui.blockControls.visible) and ui.mapButton.enabled
+
+
+def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_path):
+    ui, layers = panel.ui, slicer.util.setSliceViewerLayers
+    blocks = fit_box(panel)
+    assert not (ui.compareSection.visible or ui.peaksCheck.visible or ui.tractsCheck.visible)
+    scene.give_tracts(blocks, [scene.voxel_centres()[3:13, 4, 4]])
+    choose(ui.tractCombo, 2)
+    ui.tractsCheck.click()
+    assert (blocks.tracts.colour, blocks.tracts.shown) == ("step", False)
+
+    ui.advancedSection.collapsed = False
+    choose(ui.modelCombo, ui.modelCombo.findText("tensor"))
+    ui.tractSelector.setCurrentNode(blocks.tracts.model)
+    click(ui.fitButton)
+    run_until(lambda: ui.fitButton.enabled)
+    assert "cannot start from" in ui.errorLabel.text
+    ui.tractSelector.setCurrentNode(None)
+    click(ui.fitButton)
+    tensor = finish(panel)
+    assert layers.call_args.kwargs["foreground"] is panel.logic.map_volume(tensor, "fa")
+    assert ui.peaksCheck.checked and not (ui.plotButton.visible or ui.tractsCheck.visible)
+    ui.peaksCheck.click()
+    assert not tensor.peaks.shown
+    choose(ui.fitCombo, 0)
+    assert layers.call_args.kwargs["foreground"] is None
+
+    click(ui.compareButton)
+    assert [ui.rankingTable.item(row, 1).text() for row in (0, 1)] == [blocks.name, tensor.name]
+    slicer.modules.plots.logic().ShowChartInLayout.assert_called_once_with(*scene.nodes("PlotChart"))
+    click(ui.bestMapButton)
+    assert layers.call_args.kwargs["label"].GetName() == "Best fit"
+    opened = []
+    monkeypatch.setattr(QtGui.QDesktopServices, "openUrl", lambda url: not opened.append(url.toLocalFile()))
+    click(ui.openReportButton)
+    answer(monkeypatch, "getSaveFileName", str(tmp_path / "report.html"))
+    click(ui.saveReportButton)
+    assert (tmp_path / "report.html").read_bytes() == Path(*opened).read_bytes() != b""
+
+    ui.compareList.item(0).setCheckState(qt.Qt.Unchecked)
+    click(ui.compareButton)
+    assert "at least two" in ui.compareError.text and not ui.rankingControls.visible
 
 
 def test_stop_keeps_the_fit_and_closing_the_scene_discards_it(panel):

@@ -89,10 +89,18 @@ class vtkMRMLNode(vtk.vtkObject):
         return [node for node in mrmlScene.nodes.values() if node.GetNodeReference(role) is self]
 
 
+class vtkMRMLDisplayNode(vtkMRMLNode):
+    def SetAndObserveColorNodeID(self, id):
+        self.SetNodeReferenceID("colours", id)
+
+    def GetColorNode(self):
+        return self.GetNodeReference("colours")
+
+
 @_properties(Visibility=True, Visibility2D=False, Visibility3D=True, Color=(0.5, 0.5, 0.5), Lighting=True)
 @_properties(Ambient=0, Diffuse=1, LineWidth=1, SliceIntersectionThickness=1)
 @_properties(ScalarVisibility=False, ScalarRangeFlag=0, ScalarRange=(0, 100), Opacity=1)
-class vtkMRMLModelDisplayNode(vtkMRMLNode):
+class vtkMRMLModelDisplayNode(vtkMRMLDisplayNode):
     UseManualScalarRange, UseDirectMapping = 3, 4
 
     def change(self, name, value):
@@ -106,12 +114,6 @@ class vtkMRMLModelDisplayNode(vtkMRMLNode):
 
     def GetActiveScalarName(self):
         return self.state["ActiveScalar"]
-
-    def SetAndObserveColorNodeID(self, id):
-        self.change("ColorNodeID", id)
-
-    def GetColorNode(self):
-        return mrmlScene.GetNodeByID(self.state.get("ColorNodeID"))
 
     def AddViewNodeID(self, id):
         self.AddNodeReferenceID("view", id)
@@ -161,7 +163,7 @@ class _Displayable(vtkMRMLNode):
         return self.GetNodeReference("display")
 
     def CreateDefaultDisplayNodes(self):
-        """Only models are drawn here."""
+        """Only models and volumes have them here."""
 
 
 class vtkMRMLTransformNode(_Displayable):
@@ -205,15 +207,34 @@ class vtkMRMLVolumeNode(_Displayable):
         return self.state.get("ImageData")
 
 
+@_properties(AutoWindowLevel=True, ApplyThreshold=False)
+class vtkMRMLScalarVolumeDisplayNode(vtkMRMLDisplayNode):
+    def SetWindowLevelMinMax(self, low, high):
+        self.change("Window", high - low)
+
+    def GetWindow(self):
+        return self.state["Window"]
+
+    def SetThreshold(self, low, high):
+        self.change("Threshold", (low, high))
+
+
 class vtkMRMLScalarVolumeNode(vtkMRMLVolumeNode):
-    pass
+    def CreateDefaultDisplayNodes(self):
+        self.SetAndObserveDisplayNodeID(mrmlScene.AddNode(vtkMRMLScalarVolumeDisplayNode()).GetID())
 
 
 class vtkMRMLLabelMapVolumeNode(vtkMRMLScalarVolumeNode):
     pass
 
 
+@_properties(VoxelVectorType=0)
 class vtkMRMLVectorVolumeNode(vtkMRMLScalarVolumeNode):
+    VoxelVectorTypeColorRGB = 2
+
+
+@_matrices("MeasurementFrameMatrix")
+class vtkMRMLDiffusionTensorVolumeNode(vtkMRMLScalarVolumeNode):
     pass
 
 
@@ -288,9 +309,9 @@ class vtkMRMLTableNode(vtkMRMLNode):
         self.change(f"description of {name}", text)
 
 
-@_properties(PlotType=0, XColumnName="", YColumnName="", Color=(0, 0, 0))
+@_properties(PlotType=0, XColumnName="", YColumnName="", LabelColumnName="", Color=(0, 0, 0))
 class vtkMRMLPlotSeriesNode(vtkMRMLNode):
-    PlotTypeScatter = 2
+    PlotTypeBar, PlotTypeScatter = 1, 2
 
     def SetAndObserveTableNodeID(self, id):
         self.SetNodeReferenceID("table", id)
@@ -299,7 +320,7 @@ class vtkMRMLPlotSeriesNode(vtkMRMLNode):
         return self.GetNodeReference("table")
 
 
-@_properties(Title="", XAxisTitle="", YAxisTitle="")
+@_properties(Title="", XAxisTitle="", YAxisTitle="", LegendVisibility=True)
 class vtkMRMLPlotChartNode(vtkMRMLNode):
     def AddAndObservePlotSeriesNodeID(self, id):
         self.AddNodeReferenceID("series", id)
@@ -372,12 +393,66 @@ class vtkMRMLSegmentationNode(_Displayable):
         return True
 
 
+class _Folder:
+    def __init__(self, name):
+        self.name, self.attributes = name, {}
+
+
+class vtkMRMLSubjectHierarchyNode:
+    """One level of folders. An item is its node or its folder, and a node keeps its folder when saved."""
+
+    def __init__(self):
+        self.folders = []
+
+    def GetSceneItemID(self):
+        return self
+
+    def CreateFolderItem(self, parent, name):
+        self.folders.append(_Folder(name))
+        return self.folders[-1]
+
+    def CreateItem(self, parent, node):
+        node.state["Folder"] = parent
+
+    def RemoveItem(self, item, remove_node, recursive):
+        self.folders.remove(item)
+
+    def GetItemByDataNode(self, node):
+        return node if "Folder" in node.state else 0
+
+    def GetItemDataNode(self, item):
+        return item
+
+    def GetItemParent(self, item):
+        return item.state["Folder"]
+
+    def GetItemName(self, item):
+        return item.name
+
+    def GetItemChildren(self, item, out, recursive):
+        nodes = [node for node in mrmlScene.nodes.values() if node.state.get("Folder") is item]
+        out += self.folders if item is self else nodes
+
+    def SetItemAttribute(self, item, name, value):
+        item.attributes[name] = value
+
+    def GetItemAttribute(self, item, name):
+        return item.attributes.get(name, "")
+
+    def SetItemExpanded(self, item, expanded):
+        item.attributes["expanded"] = expanded
+
+
 class vtkMRMLScene(vtk.vtkObject):
     NodeAddedEvent, NodeAboutToBeRemovedEvent, NodeRemovedEvent = 66001, 66002, 66003
     StartCloseEvent, EndCloseEvent, EndImportEvent = 8195, 16387, 16389
 
     def __init__(self):
         self.nodes, self._bundles, self._busy, self._serial = {}, {}, None, itertools.count(1)
+        self._tree = vtkMRMLSubjectHierarchyNode()
+
+    def GetSubjectHierarchyNode(self):
+        return self._tree
 
     def AddNode(self, node):
         node.SetID(node.GetID() or f"{type(node).__name__}{next(self._serial)}")
@@ -436,7 +511,8 @@ class vtkMRMLScene(vtk.vtkObject):
         ids = {node.GetID(): f"{type(node).__name__}{next(self._serial)}" for node in nodes}
         for node in nodes:
             node.SetID(ids[node.GetID()])
-            node.references = {role: [ids[id] for id in old] for role, old in node.references.items()}
+            references = node.references.items()
+            node.references = {role: [ids[id] for id in old if id in ids] for role, old in references}
             self.AddNode(node)
         self._busy = None
         self.InvokeEvent(self.EndImportEvent)
@@ -452,6 +528,8 @@ def _clone(node):
 
 def _array_from_volume(node):
     image = node.GetImageData()
+    if node.IsA("vtkMRMLDiffusionTensorVolumeNode"):
+        return vtk_to_numpy(image.GetPointData().GetTensors()).reshape(*image.GetDimensions()[::-1], 3, 3)
     values = vtk_to_numpy(image.GetPointData().GetScalars())
     return values.reshape(*image.GetDimensions()[::-1], *values.shape[1:])
 

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -145,6 +146,36 @@ def add_roi(size=(36, 32, 22), degrees=(8, -6, 15)):
     roi.SetAndObserveObjectToNodeMatrix(slicer.util.vtkMatrixFromArray(turn))
     roi.SetSize(*size)
     return roi
+
+
+def add_lines(lines):
+    from BlockheadLib.meshes import polylines
+
+    model = add("Model", "lines")
+    model.SetAndObservePolyData(polylines(lines))
+    return model
+
+
+def give_tracts(fit, lines, space="RAS"):
+    """Adds a tracts.vtp from VTK's own writer, with `step` at its points and `weight` on its cells."""
+    from BlockheadLib.meshes import polylines
+    from BlockheadLib.record import encode_record
+
+    data = polylines([line * ([1, 1, 1] if space == "RAS" else [-1, -1, 1]) for line in lines])
+    step, weight = (numpy_to_vtk(np.arange(n) + 1.0, True) for n in (data.GetNumberOfPoints(), len(lines)))
+    tag = vtk.vtkStringArray()
+    tag.InsertNextValue(space)
+    places = data.GetPointData(), data.GetCellData(), data.GetFieldData()
+    for place, array, name in zip(places, (step, weight, tag), ("step", "weight", "SPACE")):
+        array.SetName(name)
+        place.AddArray(array)
+    writer = vtk.vtkXMLPolyDataWriter()
+    writer.SetInputData(data)
+    writer.WriteToOutputStringOn()
+    writer.Write()
+    record = replace(fit.record, files={**fit.record.files, "tracts.vtp": writer.GetOutputString().encode()})
+    fit.store(record, encode_record(record), fit.dwi)
+    fit.redraw()
 
 
 def to_world(node):

@@ -1,4 +1,4 @@
-"""The scan and the region."""
+"""The scan, the region, and any streamlines to start from."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class InputSection:
         self._ui, self._logic, self._actions, self._full_request = ui, logic, actions, full_request
         self._segments = SegmentList(ui.segmentList)
         self._scan_observers, self._scene_observers = Observers(), Observers()
-        self._selectors = {"Scan": ui.scanSelector, "Region": ui.regionSelector}
+        self._selectors = {"Scan": ui.scanSelector, "Region": ui.regionSelector, "Tracts": ui.tractSelector}
         for selector in self._selectors.values():
             selector.setMRMLScene(slicer.mrmlScene)
         # Why the selector is empty depends on what else is in the scene.
@@ -64,6 +64,7 @@ class InputSection:
             segments=self._segments.ticked(),
             label_map=self._region(_LABELS),
             label=self._ui.labelSpin.value or None,
+            tracts=self._ui.tractSelector.currentNode(),
         )
 
     def remember(self, parameters: Node) -> None:

@@ -15,6 +15,7 @@ from ..request import FitRequest
 from . import words
 from .actions import Actions, show_text
 from .advanced_section import AdvancedSection
+from .compare_section import CompareSection
 from .engine_section import EngineSection
 from .input_section import InputSection
 from .picking import Picker
@@ -27,9 +28,10 @@ _POLL_MILLISECONDS = 15
 class Panel:
     def __init__(self, ui: Any, logic: BlockheadLogic, parameter_node: Callable[[], Node]) -> None:
         self._ui, self._logic, self._parameter_node = ui, logic, parameter_node
-        self._actions = actions = Actions(ui, logic)
+        self._actions = actions = Actions(ui.errorLabel, logic)
         self._inputs = InputSection(ui, logic, actions, self._request)
         self._results = ResultSection(ui, logic, actions)
+        self._compare = CompareSection(ui, logic, actions)
         self._advanced = AdvancedSection(ui, logic, actions)
         self._engine = EngineSection(ui, logic, actions, self._advanced.load_models)
         self._picker = Picker(logic, self._results.on_pick)
@@ -65,6 +67,7 @@ class Panel:
         self._logic.remove_listener(self._update)
         self._observers.clear()
         self._inputs.close()
+        self._compare.close()
 
     def _on_layout_changed(self) -> None:
         if self._entered:
@@ -95,6 +98,7 @@ class Panel:
             if before and before.running and not status.running:
                 self._on_fit_ended(status)
         self._results.update()
+        self._compare.update()
 
     def _show_status(self, status: Status) -> None:
         ui, failed = self._ui, status.state == "failed"
@@ -109,11 +113,8 @@ class Panel:
             self._timer.stop()
 
     def _on_fit_ended(self, status: Status) -> None:
-        if status.state == "done":
-            self._results.fit = self._logic.latest_fit
-            # Earlier fits stay in the scene, but would cover the new blocks.
-            for fit in self._logic.fits:
-                fit.set_visible(fit is self._logic.latest_fit)
+        if status.state == "done" and self._logic.latest_fit:
+            self._results.choose(self._logic.latest_fit)
             if self._is_first_fit and slicer.app.layoutManager():
                 slicer.app.layoutManager().resetThreeDViews()
         self._is_first_fit = False

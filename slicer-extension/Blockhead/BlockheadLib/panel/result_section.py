@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -18,8 +17,9 @@ from ..record import Record
 from ..scene_fit import SceneFit
 from ..tables import numbering
 from . import words
-from .actions import Actions, show_slider, show_text
+from .actions import Actions, fill_choices, show_slider, show_text
 from .fascicle_tab import FascicleTab
+from .map_controls import MapControls
 from .numbered_table import NumberedTable
 
 _FASCICLE_TAB = 0
@@ -33,12 +33,12 @@ class ResultSection:
         self._record: Record | None = None
         self._table = NumberedTable(ui.blockTable, lambda numbers: self._chosen.select(numbers))
         self._fascicles = FascicleTab(ui, actions, lambda: self._chosen.fascicles)
-        ui.fitCombo.connect("activated(int)", self._on_fit_chosen)
+        self.maps = MapControls(ui, logic, actions, lambda: self._chosen)
+        ui.fitCombo.connect("activated(int)", lambda index: self.choose(self._listed[index][0]))
         ui.colourCombo.connect("activated(int)", lambda: self._chosen.colour_by(ui.colourCombo.currentData))
         ui.shownSlider.connect("valueChanged(int)", lambda shown: self._chosen.show_most_important(shown))
         actions.on_click(ui.deleteButton, self._delete)
         actions.on_click(ui.segmentButton, self._make_segment)
-        actions.on_click(ui.mapButton, self._show_map)
         actions.on_click(ui.plotButton, self._plot)
         actions.on_click(ui.exportButton, self._export)
 
@@ -65,6 +65,15 @@ class ResultSection:
         ui.blockControls.visible = not problem and self.fit.summary.block_count > 0
         if not problem:
             self._show(self.fit)
+        self.maps.show(None if problem else self.fit)
+
+    def choose(self, chosen: SceneFit) -> None:
+        """Other fits stay in the scene, but are hidden, since they would cover this one."""
+        self.fit = chosen
+        for fit in self._logic.fits:
+            fit.set_visible(fit is chosen)
+        self.update()
+        self.maps.show_main_map(chosen)
 
     def on_pick(self, hit: tuple[SceneFit, int] | None, adding: bool) -> None:
         """The open tab decides whether a click takes a whole fascicle or one block."""
@@ -95,19 +104,14 @@ class ResultSection:
             self._record = fit.record
             self._table.fill([numbering("block", total), *fit.measurements.values()])
             self._fascicles.fill(fit.fascicles)
-            _fill_choices(ui.colourCombo, fit.colour_choices())
-            _fill_choices(ui.mapCombo, fit.summary.maps)
+            fill_choices(ui.colourCombo, fit.colour_choices())
+            self.maps.fill(fit)
+            ui.plotButton.visible = total > 0 or len(fit.report()["history"]) > 1
         ui.colourCombo.currentIndex = ui.colourCombo.findData(fit.colour)
         show_slider(ui.shownSlider, ui.shownLabel, fit.shown_count, total)
         self._fascicles.show(fit.fascicles)
         self._table.select(fit.selection)
         ui.deleteButton.enabled = ui.segmentButton.enabled = bool(fit.selection)
-
-    def _on_fit_chosen(self, index: int) -> None:
-        self.fit = self._listed[index][0]
-        for fit in self._logic.fits:
-            fit.set_visible(fit is self.fit)
-        self.update()
 
     def _delete(self) -> None:
         question = "Fitting again numbers the fascicles afresh, and drops the names that you gave them."
@@ -123,11 +127,6 @@ class ResultSection:
             segmentation, _ = fascicles.add_segment(number, segmentation)
         show_text(self._ui.statusLabel, f"The selection is in the segmentation '{segmentation.GetName()}'.")
 
-    def _show_map(self) -> None:
-        with self._actions.engine_call():
-            volume = self._logic.map_volume(self._chosen, self._ui.mapCombo.currentData)
-        slicer.util.setSliceViewerLayers(foreground=volume, foregroundOpacity=0.7)
-
     def _plot(self) -> None:
         slicer.modules.plots.logic().ShowChartInLayout(self._chosen.history_plot())
 
@@ -141,9 +140,3 @@ class ResultSection:
         with self._actions.engine_call():
             self._logic.export(self._chosen, folder)
         show_text(self._ui.statusLabel, f"Exported to {folder}.")
-
-
-def _fill_choices(combo: Any, descriptions: Mapping[str, str]) -> None:
-    combo.clear()
-    for name, description in descriptions.items():
-        combo.addItem(f"{name}: {description}", name)

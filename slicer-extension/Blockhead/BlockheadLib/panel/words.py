@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from ..comparison import SceneComparison
 from ..job import Status
 from ..record import Summary
+
+# The usual rule of thumb: within this much AICc, the data support both models.
+_CLEAR_LEAD = 2
 
 
 def progress(status: Status) -> str:
@@ -17,6 +21,16 @@ def summary(fit: Summary) -> str:
     facts += [f"{fit.seconds:.1f} s", f"noise level {fit.sigma:.3g}"]
     score = _score(fit.aicc, None if fit.model == "tensor" else fit.tensor_aicc)
     return f"{', '.join(facts)}{', stopped early' if fit.stopped_early else ''}.\n{score}".strip()
+
+
+def verdict(comparison: SceneComparison) -> str | None:
+    lead = comparison.measurements["delta_aicc"].values[1]
+    if lead is None:
+        return None
+    best, second = comparison.names[:2]
+    if lead < _CLEAR_LEAD:
+        return f"'{best}' and '{second}' are too close to call: their AICc differ by {lead:.1f}."
+    return f"'{best}' has the lowest AICc, {lead:,.0f} below that of '{second}'."
 
 
 def _counted(count: int | None, noun: str) -> list[str]:
