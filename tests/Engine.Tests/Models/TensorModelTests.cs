@@ -1,4 +1,5 @@
 using Blockhead.Fitting;
+using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models.Tensor;
 using Blockhead.Noise;
@@ -19,8 +20,27 @@ public class TensorModelTests
         Assert.Equal(7 * Synthetic.Grid.VoxelCount, result.Report.K);
         Assert.All(result.Map("fa"), fa => Assert.Equal(Synthetic.Tissue.Fa, fa, 1e-3));
         Assert.All(result.Map("md"), md => Assert.Equal(Synthetic.Tissue.Md, md, 1e-6));
+        Assert.All(result.Map("ad"), ad => Assert.Equal(Synthetic.Tissue.Axial, ad, 2e-6));
+        Assert.All(result.Map("rd"), rd => Assert.Equal(Synthetic.Tissue.Radial, rd, 2e-6));
+        Assert.All(result.Map("colour_fa").Chunk(3), rgb => Assert.InRange((new Vec3(rgb[0], rgb[1], rgb[2]) - Synthetic.Tissue.Fa * Synthetic.Fibre.Abs()).Length, 0, 2e-3));
         Assert.All(result.Map("s0"), s0 => Assert.Equal(Synthetic.Tissue.S0, s0 / scale, 0.5));
         Assert.All(result.Map("peaks").Chunk(3), peak => Assert.Equal(Synthetic.Tissue.Fa, Math.Abs(Synthetic.Fibre.Dot(new(peak[0], peak[1], peak[2]))), 1e-3));
+    }
+
+    [Fact]
+    public void The_tensor_volume_holds_each_tensor_in_lps_at_its_voxel()
+    {
+        Region region = Region.Where(Synthetic.Grid, voxel => voxel % 3 == 1);
+        using var file = new MemoryStream();
+        Synthetic.FitTensor(Synthetic.Scan(0.1), 0.1, region).Fit.Files.Single(f => f.Name == "dti.nrrd").Write(file);
+        file.Position = 0;
+        Image image = NrrdReader.ReadAttached(file, "dti.nrrd");
+
+        Vec3 lps = Mat3.Diagonal(-1, -1, 1) * Synthetic.Fibre;
+        Mat3 truth = Synthetic.Tissue.Radial * Mat3.Identity + Synthetic.Tissue.Excess * Mat3.Outer(lps, lps);
+        Assert.InRange((image.Grid.CenterRas(100) - Synthetic.Grid.CenterRas(100)).Length, 0, 1e-6);
+        Assert.Equal(9, image.Volumes.Count);
+        Assert.All(image.Volumes, (volume, n) => Assert.All(volume, (value, voxel) => Assert.Equal(voxel % 3 == 1 ? truth[n / 3][n % 3] : 0, value, 2e-6)));
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using Blockhead.Formats;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.Tensor;
@@ -6,7 +7,7 @@ namespace Blockhead.Models.Tensor;
 internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
 {
     public const int Components = 6;
-    public const string S0Map = "s0", TensorMap = "tensor";
+    public const string S0Map = "s0", TensorMap = "tensor", SlicerFile = "dti.nrrd";
 
     /// <summary>Keeps the signal of a tensor with a negative eigenvalue finite, at any b.</summary>
     private const double LargestSignal = 1e30;
@@ -18,6 +19,8 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
     public long DegreesOfFreedom => (Components + 1L) * s0.Region.Count;
 
     public IReadOnlyList<VoxelMap> Maps => field ??= DeriveMaps();
+
+    public IReadOnlyList<FitFile> Files => [new(SlicerFile, stream => NrrdWriter.WriteTensors(stream, s0.Region, MatrixOf))];
 
     /// <summary>The weights that turn a tensor's components into the logarithm of its attenuation.</summary>
     public static double[] Weights(double b, Vec3 g) => [-b * g.X * g.X, -b * g.Y * g.Y, -b * g.Z * g.Z, -2 * b * g.X * g.Y, -2 * b * g.X * g.Z, -2 * b * g.Y * g.Z];
@@ -40,13 +43,19 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
         return predicted;
     }
 
+    public Mat3 MatrixOf(int row)
+    {
+        Span<float> d = tensors[row];
+        return new(new(d[0], d[3], d[4]), new(d[3], d[1], d[5]), new(d[4], d[5], d[2]));
+    }
+
     private VoxelMap[] DeriveMaps()
     {
-        RegionValues fa = new(s0.Region, 1), md = new(s0.Region, 1), peaks = new(s0.Region, 3);
+        RegionValues fa = new(s0.Region, 1), md = new(s0.Region, 1), ad = new(s0.Region, 1), rd = new(s0.Region, 1), colour = new(s0.Region, 3);
+        var peaks = new PeaksMap(s0.Region, 1);
         for (int row = 0; row < s0.Region.Count; row++)
         {
-            Span<float> d = tensors[row];
-            (Vec3 values, Mat3 vectors) = new Mat3(new(d[0], d[3], d[4]), new(d[3], d[1], d[5]), new(d[4], d[5], d[2])).SymmetricEigen();
+            (Vec3 values, Mat3 vectors) = MatrixOf(row).SymmetricEigen();
 
             // Noise can make an eigenvalue negative, which would put FA above 1.
             values = Vec3.Max(values, Vec3.Zero);
@@ -54,17 +63,21 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
             double anisotropy = mean > 0 ? Math.Sqrt(1.5) * (values - new Vec3(mean, mean, mean)).Length / values.Length : 0;
             md.Values[row] = (float)mean;
             fa.Values[row] = (float)anisotropy;
-            for (int axis = 0; axis < 3; axis++)
-            {
-                peaks[row][axis] = anisotropy > 0 ? (float)(anisotropy * vectors.Row0[axis]) : float.NaN;
-            }
+            ad.Values[row] = (float)values.X;
+            rd.Values[row] = (float)((values.Y + values.Z) / 2);
+            Vec3 peak = anisotropy * vectors.Row0;
+            peaks.Add(row, peak);
+            peak.Abs().ToSingle().CopyTo(colour[row]);
         }
 
         return
         [
             new("fa", "Fractional anisotropy", fa),
             new("md", "Mean diffusivity, mm²/s", md),
-            new("peaks", "Principal direction in RAS, scaled by FA", peaks, float.NaN),
+            new("ad", "Axial diffusivity, mm²/s", ad),
+            new("rd", "Radial diffusivity, mm²/s", rd),
+            new("colour_fa", "FA times the principal direction: red is left-right, green front-back, blue up-down", colour),
+            peaks.ToMap("Principal direction in RAS, scaled by FA"),
             new(S0Map, "Signal without diffusion weighting", s0),
             new(TensorMap, "Tensor in RAS, mm²/s: xx, yy, zz, xy, xz, yz", tensors),
         ];
