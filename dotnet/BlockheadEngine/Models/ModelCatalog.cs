@@ -1,4 +1,5 @@
 using Blockhead.Models.Blocks;
+using Blockhead.Models.Csd;
 using Blockhead.Models.Tensor;
 
 namespace Blockhead.Models;
@@ -10,6 +11,7 @@ internal static class ModelCatalog
     [
         new BlockModel(),
         new TensorModel(),
+        new CsdModel(),
     ];
 
     public static IModel Default => All[0];

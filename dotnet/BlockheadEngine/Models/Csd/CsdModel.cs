@@ -1,0 +1,72 @@
+using Blockhead.Compute;
+using Blockhead.Imaging;
+
+namespace Blockhead.Models.Csd;
+
+/// <summary>Constrained spherical deconvolution, with a response estimated from the scan.</summary>
+internal sealed class CsdModel : IModel
+{
+    private const int HighestDefault = 8, Highest = 12;
+
+    public static ModelOption Lmax { get; } = new(
+        "lmax", $"The FOD's highest harmonic degree, an even number. By default the highest, up to {HighestDefault}, with at most two coefficients for each gradient direction.", OptionKind.Integer)
+    {
+        Minimum = 2,
+        Maximum = Highest,
+    };
+
+    public string Name => "csd";
+
+    public string Summary => "A fibre orientation distribution in each voxel, by constrained spherical deconvolution.";
+
+    public IReadOnlyList<ModelOption> Options => [Lmax];
+
+    /// <summary>The constraint stands in for missing directions, up to about half of them.</summary>
+    public static int DefaultLmax(GradientTable gradients)
+    {
+        int directions = CountDirections(gradients, gradients.Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes)), lmax = HighestDefault;
+        while (lmax > 2 && Harmonics.CountFor(lmax) > 2 * directions)
+        {
+            lmax -= 2;
+        }
+
+        return lmax;
+    }
+
+    /// <summary>Opposite directions, and those within a degree, are one.</summary>
+    public static int CountDirections(GradientTable gradients, IEnumerable<int> volumes)
+    {
+        double sameCosine = Math.Cos(double.DegreesToRadians(1));
+        Vec3[] all = [.. volumes.Select(volume => gradients.DirectionsRas[volume])];
+        return all.Where((direction, n) => !all.Take(n).Any(earlier => Math.Abs(earlier.Dot(direction)) > sameCosine)).Count();
+    }
+
+    public static CsdFit Fit(FitProblem problem, int lmax, FitControl control)
+    {
+        control.Progress?.Invoke(new("response"));
+        Response response = ResponseEstimator.Estimate(problem, new(lmax), control.Parallel);
+        control.Progress?.Invoke(new("deconvolution"));
+        return CsdSolver.Fit(problem.Observed, problem.Sigma, response, control.Parallel);
+    }
+
+    /// <summary>Always runs to its end, as the tensor does: a voxel without a fit has no score.</summary>
+    public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
+    {
+        int lmax = options.Integer(Lmax) ?? DefaultLmax(problem.Gradients);
+        return lmax % 2 == 0 ? Fit(problem, lmax, control) : throw new BadInputException($"The option '{Lmax.Name}' must be an even number, not '{lmax}'.");
+    }
+
+    public IFit Load(ISavedFit saved)
+    {
+        RegionValues fod = saved.ReadMap(CsdFit.FodMap), means = saved.ReadMap(CsdFit.ShellMeansMap);
+        int lmax = 2 * Enumerable.Range(1, Highest / 2).FirstOrDefault(half => Harmonics.CountFor(2 * half) == fod.Width);
+        if (lmax == 0 || means.Width != saved.Gradients.Shells.Count)
+        {
+            throw new BadInputException(
+                $"The saved map '{CsdFit.FodMap}' must have a volume for each harmonic (6, 15, 28, 45, 66 or 91) and '{CsdFit.ShellMeansMap}' one for each of {saved.Gradients.Shells.Count} shells, not {fod.Width} and {means.Width}.");
+        }
+
+        using Stream stream = saved.OpenFile(Response.FileName);
+        return new CsdFit(Response.Read(stream, new(lmax), saved.Gradients), fod, means, new());
+    }
+}
