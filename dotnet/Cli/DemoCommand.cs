@@ -45,7 +45,7 @@ internal static class DemoCommand
         }
 
         Candidate blocks = Fit(settings.Model, "fit", out FitResult result);
-        IEnumerable<Candidate> rivals = Rivals.Intersect(ModelCatalog.All.Select(model => model.Name)).Select(model => Fit(model, model, out _));
+        IEnumerable<Candidate> rivals = Rivals.Select(model => Fit(model, model, out _));
         FitRanking ranking = Truth.Of(phantomFolder, phantom).Score(FitRanking.Of([blocks, .. rivals]));
         string page = ComparisonFolder.Save(ranking, scan, Path.Combine(folder, "comparison"), replace: false);
         string[] paragraphs =

@@ -1,5 +1,6 @@
 using Blockhead.Fitting;
 using Blockhead.Imaging;
+using Blockhead.Noise;
 
 namespace Blockhead.Comparison;
 
@@ -7,7 +8,7 @@ namespace Blockhead.Comparison;
 internal static class Comparability
 {
     // These allow for what a file format rounds away.
-    private const double GridMillimetres = 0.01, TableDegrees = 0.1, BShare = 1e-3, SigmaShare = 1e-5, TensorAiccPerSample = 1e-5;
+    private const double GridMillimetres = 0.01, TableDegrees = 0.1, BShare = 1e-3, SigmaShare = 1e-5, EstimatedSigmaShare = 1e-4, TensorAiccPerSample = 1e-5;
 
     /// <summary>A <see cref="BadInputException"/> names both fits and their difference.</summary>
     public static void Require(Candidate first, Candidate second)
@@ -94,7 +95,9 @@ internal static class Comparability
             return "they are fits of different scans (the grid and the gradients agree, but the samples in the mask do not).";
         }
 
-        if (Math.Abs(a.Sigma - b.Sigma) > SigmaShare * a.Sigma)
+        // An estimate moves a little with the digits to which the gradients were written.
+        bool estimated = a.SigmaSource != NoiseLevel.Given && b.SigmaSource != NoiseLevel.Given;
+        if (Math.Abs(a.Sigma - b.Sigma) > (estimated ? EstimatedSigmaShare : SigmaShare) * a.Sigma)
         {
             return $"their noise levels differ (sigma {a.Sigma:G8} and {b.Sigma:G8}). Fit both with the same sigma.";
         }

@@ -64,8 +64,12 @@ internal static class RankingText
         ];
         foreach ((string test, Func<RankedFit, double?> loss) in tests.Where(test => test.Loss(best) is not null))
         {
-            RankedFit winner = ranking.Fits.MinBy(loss)!;
-            yield return $"{test}: {Title(winner)}{(best.Report.Aicc is null ? "" : winner.Rank == best.Rank ? ", in agreement with AICc" : ", which is not the choice of AICc")}.";
+            RankedFit[] scored = [.. ranking.Fits.Where(fit => loss(fit) is not null)], order = [.. scored.OrderBy(loss)];
+            string agreement = best.Report.Aicc is null ? ""
+                : order[0].Rank != best.Rank ? ", which is not the choice of AICc"
+                : order.SequenceEqual(scored) ? ", in agreement with AICc"
+                : $", as by AICc, but the rest change places: {string.Join(", then ", order.Skip(1).Select(Title))}";
+            yield return $"{test}: {Title(order[0])}{agreement}.";
         }
     }
 

@@ -38,6 +38,16 @@ public class RankingTests
     }
 
     [Fact]
+    public void TheReadingSaysWhereAnotherTestDisagrees()
+    {
+        FitRanking ranking = FitRanking.Of([Rival("a", k: 7, wrongVoxels: 0), Rival("b", k: 70, wrongVoxels: 0), Rival("c", k: 700, wrongVoxels: 0)]);
+        string Reading(params double[] errors) => RankingText.Reading(ranking with { Fits = [.. ranking.Fits.Zip(errors, (fit, error) => fit with { Rmspe = error })] }).Last();
+        Assert.EndsWith("'a', in agreement with AICc.", Reading(1, 2, 3), StringComparison.Ordinal);
+        Assert.EndsWith("change places: 'c', then 'b'.", Reading(1, 3, 2), StringComparison.Ordinal);
+        Assert.EndsWith("'b', which is not the choice of AICc.", Reading(2, 1, 3), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void AFitWithoutAnAiccComesLastAndWinsNowhere()
     {
         Candidate saturated = Rival("saturated", Tensor.Report.N, wrongVoxels: 0);
