@@ -17,6 +17,8 @@ PEAKS_MAP = "peaks"
 MOST_LINES = 30_000
 # A peak at this percentile of the amplitudes, or above it, gets a line of this many voxel sides.
 _FULL_PERCENTILE, _FULL_LENGTH = 90, 0.9
+# The share of that amplitude from which a peak counts as strong.
+_STRONG = 2 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,9 @@ class PeakField:
 
     def lines(self, affine: Floats, to_world: Floats) -> Any:
         """In the scan's own RAS, and coloured by their direction in the world."""
-        kept, stride = _thinned(self.voxels, [0, 1, 2])
+        chosen = self._of_strong_voxels() if len(self.voxels) > MOST_LINES else np.arange(len(self.voxels))
+        on_lattice, stride = _thinned(self.voxels[chosen], [0, 1, 2])
+        kept = chosen[on_lattice]
         vectors = self.vectors[kept]
         halves = vectors * stride * _half_length(affine)
         return _lines(moved(self.voxels[kept], affine), halves, vectors @ to_world[:3, :3].T)
@@ -57,6 +61,11 @@ class PeakField:
         centres -= np.outer((centres - origin) @ normal, normal)
         flat = fibres - np.outer(fibres @ normal, normal)
         return _lines(centres, flat * stride * _half_length(affine), fibres)
+
+    def _of_strong_voxels(self) -> NDArray[Any]:
+        """In 3D, the weak peaks of a whole cortex would veil the white matter."""
+        places = np.ravel_multi_index(tuple(self.voxels.T), tuple(self.voxels.max(axis=0) + 1))
+        return np.flatnonzero(np.isin(places, places[np.linalg.norm(self.vectors, axis=1) >= _STRONG]))
 
 
 def _thinned(voxels: NDArray[Any], axes: list[int]) -> tuple[NDArray[Any], int]:

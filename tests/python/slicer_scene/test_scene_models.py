@@ -55,6 +55,8 @@ def test_a_tensor_fit_shows_the_true_fibres_before_and_after_saving(logic, tenso
             assert inside.sum() == s.bar_voxels(bar).sum() and along(ends[inside], fibre).min() > 0.97
             assert np.abs(colours[inside].mean(axis=0) - np.abs(fibre)).max() < 0.03
         assert np.allclose(read_matrix(volume.GetIJKToRASMatrix), s.AFFINE, atol=1e-4)
+        rgb = slicer.util.arrayFromVolume(logic.map_volume(fit, "colour_fa")).swapaxes(0, 2)[bar[0]] / 255
+        assert np.abs(rgb.mean(axis=(0, 1, 2)) - bar[2] * np.abs(s.true_fibre(bar, np.eye(4)))).max() < 0.03
         assert fit.main_map == "fa" and len(s.nodes("DiffusionWeightedVolume")) == 1
         parts = volume, fit.peaks.model, fit.model, logic.map_volume(fit, "fa")
         assert {folder_of(node) for node in parts} == {"dwi tensor"}
@@ -63,6 +65,16 @@ def test_a_tensor_fit_shows_the_true_fibres_before_and_after_saving(logic, tenso
     blocks, reopened = reopen(logic, tmp_path)
     check(reopened)
     assert blocks.main_map is None and not len(blocks.peaks) and folder_of(blocks.table) == "dwi blocks"
+
+
+def test_a_csd_fit_shows_its_peaks_and_leaves_its_fod_until_asked(logic, fit):
+    csd = logic.fit(FitRequest(fit.dwi, roi=s.nodes("MarkupsROI")[0], model="csd"))
+    ends = s.line_ends(csd.peaks.model)
+    true = along(ends[in_bar(ends, s.BARS[0])], s.true_fibre(s.BARS[0], s.PARENT)) > 0.95
+    assert true.sum() == s.bar_voxels(s.BARS[0]).sum() and not s.nodes("VectorVolume")
+    peaks = logic.map_volume(csd, "peaks")
+    assert np.isfinite(slicer.util.arrayFromVolume(peaks)).sum() == 3 * len(ends)
+    assert folder_of(peaks) == "dwi csd"
 
 
 def test_a_slice_shows_one_layer_of_peaks_until_they_are_hidden(fit, tensor):
@@ -83,8 +95,9 @@ def test_a_slice_shows_one_layer_of_peaks_until_they_are_hidden(fit, tensor):
     assert s.model_named("fibres in Red") is None and not tensor.peaks.model.GetDisplayNode().GetVisibility()
 
 
-def test_a_large_field_is_thinned_evenly_and_keeps_its_crossings():
-    peaks = np.broadcast_to(np.float32([1, 0, 0, 0, 0.5, 0, np.nan, np.nan, np.nan]), (40, 40, 40, 9))
+def test_a_large_field_is_thinned_evenly_to_its_strong_voxels_and_keeps_their_crossings():
+    peaks = np.tile(np.float32([1, 0, 0, 0, 0.5, 0, np.nan, np.nan, np.nan]), (50, 40, 40, 1))
+    peaks[40:] /= 2
     lines = PeakField.of(peaks).lines(np.eye(4), np.eye(4))
     ends = vtk_to_numpy(lines.GetPoints().GetData()).reshape(-1, 2, 3)
     centres, counts = np.unique(ends.mean(axis=1).round(3), axis=0, return_counts=True)
