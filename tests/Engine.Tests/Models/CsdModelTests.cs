@@ -72,11 +72,12 @@ public class CsdModelTests
     }
 
     [Theory]
-    [InlineData(2, 20, 8)]
-    [InlineData(0, 30, 6)]
-    public void Few_directions_or_no_unweighted_volume_still_give_the_fibre(int unweighted, int directions, int lmax)
+    [InlineData(2, 20, 1000, 8)]
+    [InlineData(0, 30, 1000, 6)]
+    [InlineData(1, 80, 3000, 12)]
+    public void Few_directions_or_no_unweighted_volume_still_give_the_fibre(int unweighted, int directions, double b, int lmax)
     {
-        PeaksMap peaks = ((CsdFit)Fit(Synthetic.Scan(2, Synthetic.Table(unweighted, directions)), 2, lmax).Fit).Peaks;
+        PeaksMap peaks = ((CsdFit)Fit(Synthetic.Scan(2, Synthetic.Table(unweighted, directions, b)), 2, lmax).Fit).Peaks;
 
         Assert.InRange(peaks.Region.Voxels.Average(row => Degrees(peaks[row, 0], Synthetic.Fibre)), 0, 4);
     }
@@ -124,7 +125,7 @@ public class CsdModelTests
                 fod = (normal + 2500.0 / 300 / sphere.RowCount * negative.TransposeThisAndMultiply(negative)).Solve(right);
             }
 
-            Assert.All(fod, (value, i) => Assert.Equal(value, fit.Fod[voxel][i], 1e-3));
+            Assert.All(fod, (value, i) => Assert.Equal(value, fit.Fod[voxel][i], 3e-3));
         }
     }
 

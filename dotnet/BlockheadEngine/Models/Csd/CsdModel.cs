@@ -44,7 +44,7 @@ internal sealed class CsdModel : IModel
     public static CsdFit Fit(FitProblem problem, int lmax, FitControl control)
     {
         control.Progress?.Invoke(new("response"));
-        Response response = ResponseEstimator.Estimate(problem, new(lmax), control.Parallel);
+        Response response = ResponseEstimator.Estimate(problem, lmax, control.Parallel);
         control.Progress?.Invoke(new("deconvolution"));
         return CsdSolver.Fit(problem.Observed, problem.Sigma, response, control.Parallel);
     }

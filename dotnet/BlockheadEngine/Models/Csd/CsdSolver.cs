@@ -15,8 +15,11 @@ internal sealed class CsdSolver
     /// <summary>In sigmas. Targets that would move less stay, so that the iteration can end.</summary>
     private const float NegligibleMove = 0.05f;
 
+    /// <summary>As a share of the FOD's first coefficient. A direction that changes sign this near zero hardly moves the solution.</summary>
+    private const float NegligibleAmplitude = 0.02f;
+
     /// <summary>The first pass puts this share of the penalty on every direction, which gives a smooth FOD to start from.</summary>
-    private const float StartingPenalty = 0.02f;
+    private const float StartingPenalty = 0.01f;
 
     /// <summary>In sigmas. Squares of anything larger would overflow.</summary>
     private const float LargestSignal = 1e12f;
@@ -83,9 +86,10 @@ internal sealed class CsdSolver
 
     private void Load(ReadOnlySpan<float> voxel, int lane)
     {
+        float scale = (float)(1 / equations.Unit);
         for (int volume = 0; volume < voxel.Length; volume++)
         {
-            Lane(ref samples[volume], lane) = Lane(ref targets[volume], lane) = (float)double.MinNative(voxel[volume] / equations.Unit, LargestSignal * sigma);
+            Lane(ref samples[volume], lane) = Lane(ref targets[volume], lane) = float.MinNative(voxel[volume] * scale, LargestSignal * sigma);
         }
 
         LaneRows.Load(startingWeights, weights.Span, lane);
@@ -147,14 +151,14 @@ internal sealed class CsdSolver
     {
         Span<Lanes> values = amplitudes.Span, current = weights.Span;
         equations.Grid.Evaluate(fod.Span, values, scratch.Span);
-        Lanes changes = Lanes.Zero, penalty = Of(equations.Penalty);
+        Lanes largest = Lanes.Zero, penalty = Of(equations.Penalty);
         for (int direction = 0; direction < values.Length; direction++)
         {
             Lanes weight = IfGreater(Lanes.Zero, values[direction], penalty, Lanes.Zero);
-            changes += Abs(weight - current[direction]);
+            largest = Max(largest, Abs((weight - current[direction]) * values[direction]));
             current[direction] = weight;
         }
 
-        return changes;
+        return IfGreater(largest, NegligibleAmplitude * penalty * Abs(fod[0]), Lanes.One, Lanes.Zero);
     }
 }

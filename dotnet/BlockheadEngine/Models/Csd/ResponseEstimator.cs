@@ -16,24 +16,27 @@ internal static class ResponseEstimator
     private const int ProfileDegree = 10;
 
     /// <summary>Starts from the shortlist's tensors, then keeps the voxels whose FOD has one tall peak, and fits again about that peak (Tournier et al. 2013).</summary>
-    public static Response Estimate(FitProblem problem, Harmonics harmonics, ParallelOptions parallel)
+    public static Response Estimate(FitProblem problem, int lmax, ParallelOptions parallel)
     {
-        Response Fit(SingleFibre[] voxels) => new(
-            harmonics, problem.Gradients, [.. problem.Gradients.Shells.Select(shell => shell.IsUnweighted ? [] : FitShell(voxels, shell, problem.Gradients, problem.Sigma, harmonics.Lmax))]);
+        Response Fit(SingleFibre[] voxels, int degree) => new(
+            new(degree), problem.Gradients, [.. problem.Gradients.Shells.Select(shell => shell.IsUnweighted ? [] : FitShell(voxels, shell, problem.Gradients, problem.Sigma, degree))]);
 
         SingleFibre[] shortlist = SingleFibres.Find(problem, parallel);
         var row = Region.Whole(new(shortlist.Length, 1, 1, Mat3.Identity, Vec3.Zero));
         var samples = new RegionValues(row, problem.Gradients.Count, [.. shortlist.SelectMany(voxel => voxel.Samples)]);
-        Response response = Fit(shortlist[..Math.Min(shortlist.Length, MostVoxels)]);
+        SingleFibre[] chosen = shortlist[..Math.Min(shortlist.Length, MostVoxels)];
+
+        // The choice is made at the default degree. A low one merges crossings, and a high one has unsteady peaks.
+        int choosingDegree = CsdModel.DefaultLmax(problem.Gradients);
         for (int round = 0; round < Rounds; round++)
         {
-            PeaksMap peaks = CsdSolver.Fit(samples, problem.Sigma, response, parallel).Peaks;
+            PeaksMap peaks = CsdSolver.Fit(samples, problem.Sigma, Fit(chosen, choosingDegree), parallel).Peaks;
             double Merit(int n) => Math.Sqrt(peaks[n, 0].Length) * Math.Pow(1 - peaks[n, 1].Length / peaks[n, 0].Length, 2);
             int[] best = [.. row.Voxels.Where(n => peaks[n, 0] != Vec3.Zero).OrderByDescending(Merit).Take(Math.Clamp(shortlist.Length / 2, 1, MostVoxels))];
-            response = best.Length == 0 ? response : Fit(Array.ConvertAll(best, n => shortlist[n] with { Axis = peaks[n, 0].Unit() }));
+            chosen = best.Length == 0 ? chosen : Array.ConvertAll(best, n => shortlist[n] with { Axis = peaks[n, 0].Unit() });
         }
 
-        return response;
+        return Fit(chosen, lmax);
     }
 
     private static double[] FitShell(SingleFibre[] voxels, Shell shell, GradientTable gradients, double sigma, int lmax)

@@ -5,10 +5,10 @@ namespace Blockhead.Models.Csd;
 /// <summary>Least squares for a signal that depends only on the angle to a fibre, is positive along it, and rises away from it.</summary>
 internal sealed class ZonalFit(int lmax)
 {
-    private const int CheckedAngles = 45, Passes = 12;
+    private const int CheckedAngles = 45, Passes = 32;
 
-    /// <summary>The weight of a fall between two checked angles, beside that of all the samples.</summary>
-    private const double FallWeight = 100;
+    /// <summary>The weight of a fall between two checked angles, beside that of all the samples. It grows with each pass, since a sudden one overshoots.</summary>
+    private const double FirstFallWeight = 0.01, Growth = 1.35;
 
     private readonly Harmonics harmonics = new(lmax);
     private readonly double[] normal = new double[WideCholesky.EntryCount(lmax / 2 + 1)], right = new double[lmax / 2 + 1];
@@ -30,10 +30,10 @@ internal sealed class ZonalFit(int lmax)
     {
         double[][] levels = [.. Enumerable.Range(0, CheckedAngles + 1).Select(n => ZonalAt(double.CosPi(0.5 * n / CheckedAngles)))];
         double[][] rises = [.. levels.Select((level, n) => n == 0 ? level : [.. level.Zip(levels[n - 1], (a, b) => a - b)])];
-        double[] zonal = SolveWith([]);
+        double[] zonal = SolveWith([], 0);
         for (int pass = 0; pass < Passes; pass++)
         {
-            zonal = SolveWith(Array.FindAll(rises, rise => rise.Zip(zonal, (a, b) => a * b).Sum() < 0));
+            zonal = SolveWith(Array.FindAll(rises, rise => rise.Zip(zonal, (a, b) => a * b).Sum() < 0), FirstFallWeight * Math.Pow(Growth, pass));
         }
 
         return zonal;
@@ -50,12 +50,12 @@ internal sealed class ZonalFit(int lmax)
         }
     }
 
-    private double[] SolveWith(double[][] falls)
+    private double[] SolveWith(double[][] falls, double weight)
     {
         double[] penalised = [.. normal];
         foreach (double[] fall in falls)
         {
-            AddOuter(penalised, fall, FallWeight * totalWeight);
+            AddOuter(penalised, fall, weight * totalWeight);
         }
 
         Lanes[] solution = Array.ConvertAll(right, value => Wide.Of((float)(value / totalWeight)));
