@@ -60,7 +60,7 @@ def peer_response(path: Path, algorithm: str, *arguments: str | Path) -> Path:
     return path
 
 
-def measure(engine: Path, scratch: Path) -> list[dict[str, str]]:
+def measure(engine: Path, scratch: Path, response: Path | None) -> list[dict[str, str]]:
     tensor, fa, axis = (scratch / f"{name}.nii" for name in ("tensor", "fa", "axis"))
     mrtrix("dwi2tensor", DWI, tensor, "-grad", GRAD, "-mask", BRAIN)
     mrtrix("tensor2metric", tensor, "-fa", fa, "-vector", axis)
@@ -71,7 +71,11 @@ def measure(engine: Path, scratch: Path) -> list[dict[str, str]]:
     single_mask = save_mask(scratch / "single.nii", anisotropy > 0.7)
 
     harness.progress("Estimating MRtrix3's responses")
-    iterated = peer_response(scratch / "iterated.txt", "tournier", "-mask", white_mask, "-max_iters", "3")
+    iterated = scratch / "iterated.txt"
+    if response:
+        iterated.write_text(response.read_text())
+    else:
+        peer_response(iterated, "tournier", "-mask", BRAIN)
     by_fa = peer_response(scratch / "by_fa.txt", "manual", single_mask)
     tournier, high_fa = peer_peaks(iterated, sample_mask), peer_peaks(by_fa, sample_mask)
 
@@ -91,15 +95,17 @@ def measure(engine: Path, scratch: Path) -> list[dict[str, str]]:
 
 
 def main() -> None:
-    options = harness.parser(__doc__).parse_args()
+    parser = harness.parser(__doc__)
+    parser.add_argument("--response", type=Path, help="reuse the brain's `dwi2response tournier` output")
+    options = parser.parse_args()
     engine = harness.prepare(options.engine)
     with tempfile.TemporaryDirectory() as scratch:
-        rows = measure(engine, Path(scratch))
+        rows = measure(engine, Path(scratch), options.response)
     method = (
         "`tests/benchmarks/agreement.py`, on the Philips brain where `dwi2tensor` gives FA > 0.4. "
         "Blockhead runs with its defaults.\n"
         f"`dwi2fod csd` and `sh2peaks` run on every {STRIDE}th of those voxels, with the response named; "
-        "`tournier` runs three iterations on all of them."
+        "`tournier` runs with its defaults in the brain mask."
     )
     harness.record("agreement", rows, method, options.dry_run)
 
