@@ -1,4 +1,4 @@
-"""What the benchmarks share: the engine under test, the inputs, and their tables in docs/results.md."""
+"""What the benchmarks share: the engine under test, the inputs, and their tables in the docs."""
 
 from __future__ import annotations
 
@@ -125,13 +125,15 @@ def with_section(page: str, name: str, text: str) -> str:
     before, found_begin, rest = page.partition(begin)
     _, found_end, after = rest.partition(end)
     if not (found_begin and found_end):
-        sys.exit(f"{RESULTS} must have {begin} and then {end}.")
+        sys.exit(f"The page must have {begin} and then {end}.")
     return f"{before}{begin}\n{text}\n{end}{after}"
 
 
-def record(name: str, rows: Sequence[dict[str, str]], method: str, dry_run: bool) -> None:
+def record(
+    name: str, rows: Sequence[dict[str, str]], method: str, dry_run: bool, page: Path = RESULTS
+) -> None:
     text = f"{table(rows)}\n\n{method}\nHardware: {hardware()}."
     print(f"{text}\n", flush=True)
     if not dry_run:
-        page = RESULTS.read_text(encoding="utf-8") if RESULTS.exists() else "# Results\n"
-        RESULTS.write_text(with_section(page, name, text), encoding="utf-8")
+        before = page.read_text(encoding="utf-8") if page.exists() else f"# {page.stem.capitalize()}\n"
+        page.write_text(with_section(before, name, text), encoding="utf-8")

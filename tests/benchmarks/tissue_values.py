@@ -43,6 +43,10 @@ def match(blocks: list[Row], truth: Any) -> Row:
     return max(blocks, key=lambda block: (min(alignment(block, truth), 0.99), block["volume"]))
 
 
+def all_recovered(blocks: list[Row], truths: list[Any]) -> bool:
+    return len(blocks) == len(truths) and all(is_recovered(match(blocks, truth), truth) for truth in truths)
+
+
 def seed_row(engine: Path, seed: int) -> dict[str, str]:
     harness.progress(f"Cuboid phantoms in tissue, seed {seed}")
     recovered: list[bool] = []
@@ -53,9 +57,8 @@ def seed_row(engine: Path, seed: int) -> dict[str, str]:
             harness.run(case.fit(engine, Path(scratch) / "fit", "--no-predicted"))
             blocks = read_blocks(Path(scratch) / "fit")
             truths = json.loads((case.dwi.parent / "truth.json").read_text())["blocks"]
-        matched = [(match(blocks, truth), truth) for truth in truths]
-        recovered.append(len(blocks) == len(truths) and all(is_recovered(*pair) for pair in matched))
-        pairs += matched
+        recovered.append(all_recovered(blocks, truths))
+        pairs += [(match(blocks, truth), truth) for truth in truths]
 
     row = {"Seed": str(seed), "Recovered": f"{sum(recovered)}/{len(recovered)}"}
     for value in ("fa", "md"):

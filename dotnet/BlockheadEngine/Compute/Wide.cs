@@ -73,6 +73,17 @@ internal static class Wide
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Sum(Lanes x) => Vector512.Sum(x);
 
+    public static Lanes MeanSquare(ReadOnlySpan<Lanes> values)
+    {
+        Lanes sum = Lanes.Zero;
+        foreach (Lanes value in values)
+        {
+            sum = MulAdd(value, value, sum);
+        }
+
+        return sum * (1f / values.Length);
+    }
+
     /// <summary>e^x, within 1e-5 relative. x is held to [-40, 80], which keeps squares clear of slow subnormal numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Exp(Lanes x) => Exp2(Clamp(x, -40, 80) * 1.44269504f);

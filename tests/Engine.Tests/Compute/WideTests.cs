@@ -46,6 +46,18 @@ public class WideTests
         }
     }
 
+    [Fact]
+    public void The_summed_loss_is_the_sum_of_the_losses_at_any_length()
+    {
+        var random = new Random(1);
+        for (int length = 0; length < 40; length++)
+        {
+            float[] ys = [.. Enumerable.Range(0, length).Select(_ => MathF.Pow(10, 4.9f * random.NextSingle() - 2))], nus = [.. ys.Select(y => y + 4 * random.NextSingle() - 2)];
+            double expected = ys.Zip(nus, (y, nu) => { RicianWide.Target(Wide.Of(y), Wide.Of(nu), out var loss); return (double)loss[0]; }).Sum();
+            Assert.Equal(expected, RicianWide.Loss([.. ys.Select(Wide.Of)], [.. nus.Select(Wide.Of)])[0], 1e-3);
+        }
+    }
+
     /// <summary>e^-z I_n(z) = (1/π) ∫ e^(z(cos t - 1)) cos nt dt over [0, π].</summary>
     private static double ScaledBessel(int order, double z) =>
         Enumerable.Range(0, 1000).Select(i => Math.PI * (i + 0.5) / 1000).Average(t => Math.Exp(z * (Math.Cos(t) - 1)) * Math.Cos(order * t));

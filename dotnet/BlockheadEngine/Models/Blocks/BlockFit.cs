@@ -28,7 +28,10 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
         new("centerlines.tck", stream => TckWriter.Write(stream, [.. Fascicles.Select(fascicle => fascicle.Profile.Select(station => station.Position))])),
     ];
 
-    public IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string> { ["background"] = background is null ? "empty" : "tissue" };
+    /// <summary>What the search has to say of its course.</summary>
+    public IReadOnlyDictionary<string, string> SearchNotes { get; init; } = new Dictionary<string, string>();
+
+    public IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string>(SearchNotes) { ["background"] = background is null ? "empty" : "tissue" };
 
     private IReadOnlyList<VoxelMap> BackgroundMaps => background is null ? [] :
         [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans), .. Compartments.Maps(blocks, background, parallel)];
@@ -52,7 +55,7 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
     public BlockFit Linked(GradientTable gradients)
     {
         (IReadOnlyList<Block> owned, IReadOnlyList<Fascicle> fascicles) = Linker.Link(blocks, region, gradients, parallel ?? new());
-        return new(owned, region, background, parallel) { Fascicles = fascicles };
+        return new(owned, region, background, parallel) { Fascicles = fascicles, SearchNotes = SearchNotes };
     }
 
     public RegionValues Predict(GradientTable gradients) =>

@@ -1,6 +1,7 @@
 using Blockhead.Models.Blocks.Measuring;
 using Blockhead.Models.Blocks.Rendering;
 using Blockhead.Models.Blocks.Search;
+using Blockhead.Models.Blocks.Thesis;
 
 namespace Blockhead.Models.Blocks;
 
@@ -16,13 +17,16 @@ internal sealed class BlockModel : IModel
     private static readonly ModelOption Shape = ModelOption.Choice(
         "shape", "Whether a block may bend, be round and taper where that pays, or must be a cuboid.", "auto", "cuboid");
 
+    private static readonly ModelOption Search = ModelOption.Choice(
+        "search", "How the blocks are found: by the fast search, or by the thesis's annealing of cuboids in empty space, for comparison.", "fast", "thesis");
+
     private static readonly ModelOption MaxBlocks = new("max-blocks", "The most blocks to use.", OptionKind.Integer) { Minimum = 1 };
 
     public string Name => "blocks";
 
     public string Summary => "Solid pieces of bundles, each with its own tissue values";
 
-    public IReadOnlyList<ModelOption> Options { get; } = [Background, Shape, MaxBlocks];
+    public IReadOnlyList<ModelOption> Options { get; } = [Background, Shape, Search, MaxBlocks];
 
     public bool TakesStart => true;
 
@@ -30,11 +34,20 @@ internal sealed class BlockModel : IModel
     {
         var bricks = new Bricks(problem.Region);
         int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
-        bool cuboids = options.Choice(Shape) == "cuboid";
+        bool thesis = options.Choice(Search) == "thesis", cuboids = thesis || options.Choice(Shape) == "cuboid";
         Block[] initial = [.. BlockCheck.Checked(problem.InitialBlocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
         FastSearch Start(bool inTissue, IReadOnlyList<Block> blocks) => new(new(problem, bricks, inTissue), blocks, maxBlocks, cuboids, control);
 
         string choice = options.Choice(Background);
+        if (thesis)
+        {
+            ThesisResult result = choice != "tissue"
+                ? ThesisSearch.Run(problem, initial, maxBlocks, control)
+                : throw new BadInputException("The thesis's search has no tissue background. Use the fast search for that, or leave the background out.");
+            FastSearch judge = Start(inTissue: false, result.Blocks);
+            return Measured(judge.Ranked(), judge.Canvas, problem, control, result.Notes);
+        }
+
         FastSearch search = Start(choice == "tissue" || (choice == "auto" && !BackgroundChoice.BordersAir(problem)), initial);
         bool done = false;
         if (choice == "auto" && !search.Canvas.InTissue)
@@ -52,11 +65,15 @@ internal sealed class BlockModel : IModel
             search.Run();
         }
 
-        IReadOnlyList<Block> blocks = search.Finish();
-        blocks = TissueMeter.Measure(blocks, problem, search.Canvas, control);
-        Canvas canvas = search.Canvas;
-        return new BlockFit(blocks, problem.Region, canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null, control.Parallel).Linked(problem.Gradients);
+        return Measured(search.Finish(), search.Canvas, problem, control, new Dictionary<string, string>());
     }
 
     public IFit Load(ISavedFit saved) => BlockFit.Load(saved);
+
+    private static BlockFit Measured(IReadOnlyList<Block> blocks, Canvas canvas, FitProblem problem, FitControl control, IReadOnlyDictionary<string, string> notes)
+    {
+        blocks = TissueMeter.Measure(blocks, problem, canvas, control);
+        TissueBackground? background = canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null;
+        return new BlockFit(blocks, problem.Region, background, control.Parallel) { SearchNotes = notes }.Linked(problem.Gradients);
+    }
 }

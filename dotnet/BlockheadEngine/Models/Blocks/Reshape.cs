@@ -62,7 +62,7 @@ internal static class Reshape
     {
         double share = b.Volume / (a.Volume + b.Volume);
         Block larger = share > 0.5 ? b : a;
-        Mat3 axes = Mat3.Frame((1 - share) * a.Fibre + Math.CopySign(share, a.Fibre.Dot(b.Fibre)) * b.Fibre, larger.Axes.Row1);
+        Mat3 axes = MeanAxes(a, b);
         Vec3 gap = b.Center - a.Center;
 
         // A uniform side of length L has variance L²/12.
@@ -70,6 +70,27 @@ internal static class Reshape
         double sense = Math.Sign(axes.Row0.Dot(larger.Fibre));
         Form form = larger.Form with { TaperY = sense * larger.Form.TaperY, TaperZ = sense * larger.Form.TaperZ };
         return Bent(new(a.Center + share * gap, axes, new(Side(axes.Row0), Side(axes.Row1), Side(axes.Row2)), MeanTissue(a, b)) { Form = form }, larger.Bend);
+    }
+
+    /// <summary>The thesis's merge: the least cuboid around the given ones that has their volume-weighted mean direction and tissue.</summary>
+    public static Block Enclose(Block[] cuboids)
+    {
+        const int Rolls = 12;
+        (Mat3 mean, Tissue tissue) = (MeanAxes(cuboids), MeanTissue(cuboids));
+        Block Around(Mat3 axes)
+        {
+            Vec3 low = axes * cuboids[0].Center, high = low;
+            foreach (Block block in cuboids)
+            {
+                double Reach(Vec3 axis) => (block.Axes * axis).Abs().Dot(block.Size) / 2;
+                Vec3 center = axes * block.Center, reach = new(Reach(axes.Row0), Reach(axes.Row1), Reach(axes.Row2));
+                (low, high) = (Vec3.Min(low, center - reach), Vec3.Max(high, center + reach));
+            }
+
+            return new(axes.Combine(0.5 * (low + high)), axes, high - low, tissue);
+        }
+
+        return Enumerable.Range(0, Rolls).Select(roll => Around(Mat3.Rotation(new(roll * Math.PI / 2 / Rolls, 0, 0)) * mean)).MinBy(block => block.Volume)!;
     }
 
     /// <summary>One bent block along two that lie end to end; null if they do not.</summary>
@@ -127,10 +148,29 @@ internal static class Reshape
         return new[] { (1, 1), (1, -1), (-1, 1), (-1, -1) }.MinBy(Gap);
     }
 
-    private static Tissue MeanTissue(Block a, Block b)
+    /// <summary>The section is turned as the largest block's is.</summary>
+    private static Mat3 MeanAxes(params ReadOnlySpan<Block> blocks)
     {
-        double share = b.Volume / (a.Volume + b.Volume);
-        return new(double.Lerp(a.Tissue.S0, b.Tissue.S0, share), double.Lerp(a.Tissue.Md, b.Tissue.Md, share), double.Lerp(a.Tissue.Fa, b.Tissue.Fa, share));
+        (Vec3 fibre, Block largest) = (Vec3.Zero, blocks[0]);
+        foreach (Block block in blocks)
+        {
+            fibre += Math.CopySign(block.Volume, block.Fibre.Dot(blocks[0].Fibre)) * block.Fibre;
+            largest = block.Volume > largest.Volume ? block : largest;
+        }
+
+        return Mat3.Frame(fibre, largest.Axes.Row1);
+    }
+
+    private static Tissue MeanTissue(params ReadOnlySpan<Block> blocks)
+    {
+        (Vec3 sum, double volume) = (Vec3.Zero, 0);
+        foreach (Block block in blocks)
+        {
+            sum += block.Volume * new Vec3(block.Tissue.S0, block.Tissue.Md, block.Tissue.Fa);
+            volume += block.Volume;
+        }
+
+        return new(sum.X / volume, sum.Y / volume, sum.Z / volume);
     }
 
     private static Block Bent(Block block, Vec3 bendRas) => block with { Form = block.Form with { BendY = bendRas.Dot(block.Axes.Row1), BendZ = bendRas.Dot(block.Axes.Row2) } };

@@ -158,18 +158,7 @@ internal sealed class Canvas
         losses[brick] = LossOf(brick, sum, Fill(brick));
     }
 
-    private static Lanes MeanSquare(ReadOnlySpan<Lanes> values)
-    {
-        Lanes sum = Lanes.Zero;
-        foreach (Lanes value in values)
-        {
-            sum = MulAdd(value, value, sum);
-        }
-
-        return sum * (1f / values.Length);
-    }
-
-    /// <summary>Estimates each shell's signal from E[y²] = ν² + 2, whose variance is 4 + 4ν². Returns Σ ln y.</summary>
+    /// <summary>Estimates each shell's signal. Returns Σ ln y.</summary>
     private double Survey(int brick)
     {
         ReadOnlySpan<Lanes> y = observed.Row(brick, Scheme.Count);
@@ -177,9 +166,8 @@ internal sealed class Canvas
         for (int shell = 0; shell < Shells; shell++)
         {
             (int start, int end) = Scheme.Shells[shell];
-            Lanes power = Max(MeanSquare(y[start..end]) - 2f, 0), error = Sqrt((power + 1f) * (4f / (end - start)));
-            shellMeans[brick * Shells + shell] = Max(Sqrt(power), Min(Scheme.Mean(y, shell), Of(0.3f)));
-            signalFloors[brick * Shells + shell] = Sqrt(Max(power - error * 3f, 0));
+            signalFloors[brick * Shells + shell] = RicianWide.ClearSignal(y[start..end], out Lanes signal);
+            shellMeans[brick * Shells + shell] = Max(signal, Min(Scheme.Mean(y, shell), Of(0.3f)));
         }
 
         foreach (Lanes sample in y)

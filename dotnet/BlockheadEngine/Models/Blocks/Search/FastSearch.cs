@@ -69,9 +69,26 @@ internal sealed class FastSearch
             StartFrom(earlier.Blocks, earlier.Gain);
         }
 
+        DrawExactly();
+        Polish();
+        return Rank();
+    }
+
+    /// <summary>The blocks just as they are, most important first.</summary>
+    public IReadOnlyList<Block> Ranked()
+    {
+        DrawExactly();
+        return Rank();
+    }
+
+    private void DrawExactly()
+    {
         Canvas.Repaint(Blocks(), exact: true, control.Parallel);
         assembly.RefreshAll(control.Parallel);
-        Polish();
+    }
+
+    private IReadOnlyList<Block> Rank()
+    {
         assembly.RefreshAll(control.Parallel, steps: 4);
         return Ranking.Of(Canvas, Blocks(), Worths(), Prices.AiccPerParameter(assembly.ParameterCount, Canvas.SampleCount));
     }
