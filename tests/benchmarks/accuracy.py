@@ -15,12 +15,10 @@ from typing import Any, Callable, Iterable
 import fascicles
 import harness
 import tissue_values
-from harness import Case
+from harness import Case, Table
 from tissue_values import CUBOIDS
 
 CURVES = ("cylinder", "horseshoe", "torus")
-
-Table = tuple[list[dict[str, str]], str]
 
 
 def real_scans() -> list[Case]:

@@ -10,13 +10,16 @@ import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Sequence, Union
+from typing import Any, Iterable, Sequence, Union
 
 ROOT = Path(__file__).resolve().parents[2]
 RESULTS = ROOT / "docs" / "results.md"
 SHARED = Path(os.environ.get("BLOCKHEAD_SHARED") or ROOT.parent / "shared").resolve()
 
 Command = Sequence[Union[str, Path]]
+
+# Rows by heading, and how they were measured.
+Table = tuple[Sequence[dict[str, str]], str]
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,11 @@ def with_section(page: str, name: str, text: str) -> str:
 def record(
     name: str, rows: Sequence[dict[str, str]], method: str, dry_run: bool, page: Path = RESULTS
 ) -> None:
-    text = f"{table(rows)}\n\n{method}\nHardware: {hardware()}."
+    record_all(name, [(rows, method)], dry_run, page)
+
+
+def record_all(name: str, tables: Iterable[Table], dry_run: bool, page: Path) -> None:
+    text = "\n\n".join(f"{table(rows)}\n\n{method}" for rows, method in tables) + f"\nHardware: {hardware()}."
     print(f"{text}\n", flush=True)
     if not dry_run:
         before = page.read_text(encoding="utf-8") if page.exists() else f"# {page.stem.capitalize()}\n"
