@@ -21,7 +21,7 @@ from tissue_values import CUBOIDS, all_recovered, read_blocks
 PAGE = harness.ROOT / "docs" / "thesis.md"
 SETTINGS = list(itertools.product((1000, 3000), (14.5, 29.0)))
 
-# The thesis's Table 3.1, in the order of SETTINGS: curves, first blocks, last blocks, thousands of iterations.
+# The thesis's Table 3.1, in the order of SETTINGS: curves, first and last blocks, thousands of iterations.
 PUBLISHED = {
     "single": [(128, 756, 1, 5), (126, 742, 1, 4), (125, 752, 1, 6), (129, 769, 1, 6)],
     "cross90": [(115, 870, 7, 22), (126, 897, 2, 25), (125, 929, 2, 9), (133, 941, 3, 19)],
@@ -117,7 +117,9 @@ def summary(results: list[tuple[str, Outcomes]]) -> list[dict[str, str]]:
     for method, label in (("thesis", "`--search thesis`"), ("fast", "`--search fast`"), ("csd", "CSD")):
         every = [outcomes[method] for _, outcomes in results]
         cuboids = [(name, outcomes[method]) for name, outcomes in results if name in CUBOIDS]
-        counted = sum(one.report["blocks"] == {"single": 1, "cross3": 3}.get(name, 2) for name, one in cuboids)
+        counted = sum(
+            one.report["blocks"] == {"single": 1, "cross3": 3}.get(name, 2) for name, one in cuboids
+        )
         found = sum(one.recovered for _, one in cuboids)
         shares = [f"{count}/{len(cuboids)}" if method != "csd" else "-" for count in (counted, found)]
         seconds = [one.report["seconds"] for one in every]
@@ -138,9 +140,9 @@ def main() -> None:
 
     rates = [outcomes["thesis"].rate for outcomes in phantoms]
     method = (
-        f"`tests/benchmarks/thesis.py --seed {args.seed}` runs every fit on one core, given the mask and noise "
-        "level. Recovered means the true number of blocks, each within 3 degrees, 1 mm, 10% in volume, 0.05 in "
-        "FA and 10% in MD; the thesis states no limits.\n"
+        f"`tests/benchmarks/thesis.py --seed {args.seed}` runs every fit on one core, given the mask and "
+        "noise level. Recovered means the true number of blocks, each within 3 degrees, 1 mm, 10% in volume, "
+        "0.05 in FA and 10% in MD; the thesis states no limits.\n"
         f"Our thesis search made {min(rates):,.0f} to {max(rates):,.0f} iterations a second "
         f"(median {median(rates):,.0f}), set-up included. The thesis made about one, on its own hardware."
     )

@@ -57,40 +57,17 @@ internal static class Reshape
         return block with { Form = form, Size = new(block.Size.X, scale * block.Size.Y, scale * block.Size.Z) };
     }
 
-    /// <summary>One block with the volume-weighted mean direction, centre and tissue of two, their spread along each axis, and the larger one's form.</summary>
-    public static Block Merge(Block a, Block b)
+    /// <summary>One block with the volume-weighted mean direction, centre and tissue of several, their spread along each axis, and the largest one's form.</summary>
+    public static Block Merge(params Block[] blocks)
     {
-        double share = b.Volume / (a.Volume + b.Volume);
-        Block larger = share > 0.5 ? b : a;
-        Mat3 axes = MeanAxes(a, b);
-        Vec3 gap = b.Center - a.Center;
+        Block largest = blocks.MaxBy(block => block.Volume)!;
+        Mat3 axes = Mat3.Frame(Mean(blocks, block => Math.CopySign(1, block.Fibre.Dot(largest.Fibre)) * block.Fibre), largest.Axes.Row1);
+        Vec3 center = Mean(blocks, block => block.Center);
 
         // A uniform side of length L has variance L²/12.
-        double Side(Vec3 axis) => Math.Sqrt(double.Lerp(SquaredSide(a, axis), SquaredSide(b, axis), share) + 12 * share * (1 - share) * Math.Pow(gap.Dot(axis), 2));
-        double sense = Math.Sign(axes.Row0.Dot(larger.Fibre));
-        Form form = larger.Form with { TaperY = sense * larger.Form.TaperY, TaperZ = sense * larger.Form.TaperZ };
-        return Bent(new(a.Center + share * gap, axes, new(Side(axes.Row0), Side(axes.Row1), Side(axes.Row2)), MeanTissue(a, b)) { Form = form }, larger.Bend);
-    }
-
-    /// <summary>The thesis's merge: the least cuboid around the given ones that has their volume-weighted mean direction and tissue.</summary>
-    public static Block Enclose(Block[] cuboids)
-    {
-        const int Rolls = 12;
-        (Mat3 mean, Tissue tissue) = (MeanAxes(cuboids), MeanTissue(cuboids));
-        Block Around(Mat3 axes)
-        {
-            Vec3 low = axes * cuboids[0].Center, high = low;
-            foreach (Block block in cuboids)
-            {
-                double Reach(Vec3 axis) => (block.Axes * axis).Abs().Dot(block.Size) / 2;
-                Vec3 center = axes * block.Center, reach = new(Reach(axes.Row0), Reach(axes.Row1), Reach(axes.Row2));
-                (low, high) = (Vec3.Min(low, center - reach), Vec3.Max(high, center + reach));
-            }
-
-            return new(axes.Combine(0.5 * (low + high)), axes, high - low, tissue);
-        }
-
-        return Enumerable.Range(0, Rolls).Select(roll => Around(Mat3.Rotation(new(roll * Math.PI / 2 / Rolls, 0, 0)) * mean)).MinBy(block => block.Volume)!;
+        double Spread(Block block, Vec3 axis) => SquaredSide(block, axis) + 12 * Math.Pow((block.Center - center).Dot(axis), 2);
+        Vec3 squares = Mean(blocks, block => new(Spread(block, axes.Row0), Spread(block, axes.Row1), Spread(block, axes.Row2)));
+        return Bent(new(center, axes, new(Math.Sqrt(squares.X), Math.Sqrt(squares.Y), Math.Sqrt(squares.Z)), MeanTissue(blocks)) { Form = largest.Form }, largest.Bend);
     }
 
     /// <summary>One bent block along two that lie end to end; null if they do not.</summary>
@@ -148,29 +125,23 @@ internal static class Reshape
         return new[] { (1, 1), (1, -1), (-1, 1), (-1, -1) }.MinBy(Gap);
     }
 
-    /// <summary>The section is turned as the largest block's is.</summary>
-    private static Mat3 MeanAxes(params ReadOnlySpan<Block> blocks)
-    {
-        (Vec3 fibre, Block largest) = (Vec3.Zero, blocks[0]);
-        foreach (Block block in blocks)
-        {
-            fibre += Math.CopySign(block.Volume, block.Fibre.Dot(blocks[0].Fibre)) * block.Fibre;
-            largest = block.Volume > largest.Volume ? block : largest;
-        }
-
-        return Mat3.Frame(fibre, largest.Axes.Row1);
-    }
-
-    private static Tissue MeanTissue(params ReadOnlySpan<Block> blocks)
+    /// <summary>Weighted by volume.</summary>
+    private static Vec3 Mean(Block[] blocks, Func<Block, Vec3> of)
     {
         (Vec3 sum, double volume) = (Vec3.Zero, 0);
         foreach (Block block in blocks)
         {
-            sum += block.Volume * new Vec3(block.Tissue.S0, block.Tissue.Md, block.Tissue.Fa);
+            sum += block.Volume * of(block);
             volume += block.Volume;
         }
 
-        return new(sum.X / volume, sum.Y / volume, sum.Z / volume);
+        return sum / volume;
+    }
+
+    private static Tissue MeanTissue(params Block[] blocks)
+    {
+        (double s0, double md, double fa) = Mean(blocks, block => new(block.Tissue.S0, block.Tissue.Md, block.Tissue.Fa));
+        return new(s0, md, fa);
     }
 
     private static Block Bent(Block block, Vec3 bendRas) => block with { Form = block.Form with { BendY = bendRas.Dot(block.Axes.Row1), BendZ = bendRas.Dot(block.Axes.Row2) } };

@@ -26,7 +26,7 @@ internal sealed class MoveMaker(Arena arena, Universe universe, TensorFit tensor
                 Append(VoxelBlock(move.Detail), adjustments: 1);
                 break;
             case MoveKind.Merge:
-                Append(Reshape.Enclose([.. move.Blocks.Select(number => universe[number])]), AdjustmentsAfterMerge);
+                Append(Reshape.Merge([.. move.Blocks.Select(number => universe[number])]), AdjustmentsAfterMerge);
                 break;
             case MoveKind.Split:
                 (Block first, Block second) = Reshape.Split(universe[move.Blocks[0]], move.Detail, Math.Clamp(random.NextDouble(), 1e-3, 1 - 1e-3));
