@@ -1,5 +1,6 @@
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Csd;
+using Blockhead.Models.SticksEm;
 using Blockhead.Models.Tensor;
 
 namespace Blockhead.Models;
@@ -12,6 +13,7 @@ internal static class ModelCatalog
         new BlockModel(),
         new TensorModel(),
         new CsdModel(),
+        new SticksEmModel(),
     ];
 
     public static IModel Default => All[0];
