@@ -107,10 +107,10 @@ def bias_row(engine: Path, case: harness.Case, likelihood: str) -> dict[str, str
     for sticks, degrees in ((1, 0), (2, 60), (3, 90)):
         folder = fit(engine, case, likelihood, "--stick-count", str(sticks))
         errors = 100 * (read(folder, "stick_diffusivity")[:, KINDS.index((sticks, degrees))] / STICK - 1)
-        row["Ball"] = f"{100 * (float(harness.report_of(folder)['choices']['ball-diffusivity']) / BALL - 1):+.1f}"
-        row[f"Sticks, {label(sticks, degrees)}"] = (
-            f"{errors.mean():+.1f} ± {errors.std() / np.sqrt(VOXELS):.1f} ({np.sqrt(np.mean(errors**2)):.1f})"
-        )
+        ball = float(harness.report_of(folder)["choices"]["ball-diffusivity"])
+        spread, rms = errors.std() / np.sqrt(VOXELS), np.sqrt(np.mean(errors**2))
+        row["Ball"] = f"{100 * (ball / BALL - 1):+.1f}"
+        row[f"Sticks, {label(sticks, degrees)}"] = f"{errors.mean():+.1f} ± {spread:.1f} ({rms:.1f})"
     return row
 
 
