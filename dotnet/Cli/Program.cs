@@ -8,6 +8,7 @@ var root = new RootCommand("Blockhead turns a diffusion MRI scan into a few soli
     FitCommand.Create(),
     PredictCommand.Create(),
     CompareCommand.Create(),
+    WhiteMatterCommand.Create(),
     InfoCommand.Create(),
     PhantomCommand.Create(),
     DemoCommand.Create(),

@@ -2,6 +2,7 @@ using Blockhead.Models.Blocks;
 using Blockhead.Models.Csd;
 using Blockhead.Models.SticksEm;
 using Blockhead.Models.Tensor;
+using Blockhead.Models.ThreeTissue;
 
 namespace Blockhead.Models;
 
@@ -14,6 +15,7 @@ internal static class ModelCatalog
         new TensorModel(),
         new CsdModel(),
         new SticksEmModel(),
+        new ThreeTissueModel(),
     ];
 
     public static IModel Default => All[0];
