@@ -23,6 +23,7 @@ internal static class ChainRandom
     public static uint Counter(int sweep, int move, int slot) => Mix((uint)((((sweep + 1) * Move.Count + move) * (VerdictSlot + 1)) + slot + 1));
 
     /// <summary>The finaliser of MurmurHash3.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Mix(uint x)
     {
         x = (x ^ (x >> 16)) * First;

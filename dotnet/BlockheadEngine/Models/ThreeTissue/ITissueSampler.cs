@@ -1,6 +1,6 @@
 namespace Blockhead.Models.ThreeTissue;
 
-/// <summary>Runs the Markov chains of a batch of voxels. A chain depends on its own tile, the plan and the seed, and never on the batch.</summary>
+/// <summary>Runs the Markov chains of a batch of voxels. But for rounding, a chain depends on its own tile and the plan alone.</summary>
 internal interface ITissueSampler
 {
     /// <summary>Fills <paramref name="draws"/> by voxel, chain, draw and <see cref="Draw"/> column. Returns false if it was stopped first.</summary>

@@ -7,10 +7,14 @@ namespace Blockhead.Models.ThreeTissue;
 /// <summary>Runs one chain of one tile in each lane, so without sharing a lane is a voxel. One thread uses it, for one scheme.</summary>
 internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
 {
+    private const int SignalBits = (1 << Draw.CsfSignal) | (1 << Draw.GreySignal) | (1 << Draw.WhiteSignal);
+
     private readonly AlignedLanes scratch = new(2 * scheme.Volumes.Length), draw = new(Draw.Width);
     private readonly List<WideVoxel> voxels = [];
     private readonly WideWalk walk = new();
-    private WideTissues tissues;
+
+    // Between moves these are equal, so a move touches only what it changes.
+    private WideTissues tissues, trial;
     private int size;
 
     /// <summary>The fewest tiles whose chains leave no lane idle.</summary>
@@ -81,6 +85,7 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
             tissues[p] = Exp(walk.Bell(-1, source, 0) * (1 / MathF.Sqrt(priors.Shapes[source]))) * priors.Means[p];
         }
 
+        trial = tissues;
         for (int member = 0; member < size; member++)
         {
             voxels[member].Start(tissues);
@@ -118,13 +123,14 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
         int changed = (move - Move.Plain) % Draw.SharedCount;
         bool trades = move >= Move.Trade, newFibre = changed == Draw.Excess, sameSignal = trades && !plan.Shared && changed <= Draw.WhiteSignal;
         Lanes step = walk.Propose(sweep, move);
-        WideTissues trial = tissues;
         trial[changed] *= Exp(step);
+        int touched = (1 << changed) | (trades && !plan.Shared ? SignalBits : 0);
 
         // In the logarithm of x, a Gamma prior's log density is shape (ln x - x / mean).
-        Lanes logRatio = step * priors.Shapes[changed] + (trades ? Trade(plan, ref trial) : Lanes.Zero);
-        for (int p = 0; p < Draw.SharedCount; p++)
+        Lanes logRatio = step * priors.Shapes[changed] + (trades ? Trade(plan) : Lanes.Zero);
+        for (int rest = touched; rest != 0; rest &= rest - 1)
         {
+            int p = int.TrailingZeroCount(rest);
             logRatio -= (trial[p] - tissues[p]) * (priors.Shapes[p] / priors.Means[p]);
         }
 
@@ -147,9 +153,10 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
 
         Lanes room = Min(trial[Draw.CsfSignal] * priors.GreyLimit - trial[Draw.GreySignal], trial[Draw.GreySignal] * priors.WhiteLimit - trial[Draw.WhiteSignal]);
         Lanes taken = walk.Accept(sweep, move, IfGreater(room, Lanes.Zero, logRatio, Of(float.NegativeInfinity)));
-        for (int p = 0; p < Draw.SharedCount; p++)
+        for (int rest = touched; rest != 0; rest &= rest - 1)
         {
-            tissues[p] = Vector512.ConditionalSelect(taken, trial[p], tissues[p]);
+            int p = int.TrailingZeroCount(rest);
+            trial[p] = tissues[p] = Vector512.ConditionalSelect(taken, trial[p], tissues[p]);
         }
 
         for (int member = 0; member < size; member++)
@@ -159,7 +166,7 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
     }
 
     /// <summary>Moves the fractions against the change of tissue, and returns what that adds to the log ratio.</summary>
-    private Lanes Trade(ChainPlan plan, ref WideTissues trial)
+    private Lanes Trade(ChainPlan plan)
     {
         var trade = new WideTrade(tissues, trial, scheme.MainB, plan.Shared);
         Lanes logRatio = Lanes.Zero, total = Lanes.One;

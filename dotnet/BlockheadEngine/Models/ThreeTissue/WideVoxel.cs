@@ -149,11 +149,14 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
         }
     }
 
+    /// <summary>The part of -2 log L that the signal affects. Only samples near the noise floor pay for the Bessel function.</summary>
     private Lanes Loss(in WideTissues tissues, in WideVec3 shares, Lanes level, ReadOnlySpan<Lanes> decay)
     {
-        Span<Lanes> measured = samples.Span, ys = scratch.Row(0, count), nus = scratch.Row(1, count);
-        Lanes scale = 1f / level;
+        Span<Lanes> measured = samples.Span, faintYs = scratch.Row(0, count), faintNus = scratch.Row(1, count);
+        Lanes scale = 1f / level, squares = Lanes.Zero, product = Lanes.One;
         Lanes csf = tissues[Draw.CsfSignal] * shares.X * scale, grey = tissues[Draw.GreySignal] * shares.Y * scale, white = tissues[Draw.WhiteSignal] * shares.Z * scale;
+        Vector512<int> exponent = Vector512<int>.Zero;
+        int faint = 0;
         for (int n = 0, j = 0; n < scheme.LevelB.Length; n++)
         {
             float b = scheme.LevelB[n];
@@ -166,11 +169,31 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
 
             for (int end = scheme.LevelEnds[n]; j < end; j++)
             {
-                ys[j] = measured[j] * scale;
-                nus[j] = MulAdd(across, decay[j], isotropic);
+                Lanes y = measured[j] * scale, nu = MulAdd(across, decay[j], isotropic), z = y * nu, gap = y - nu;
+                Lanes factor = MulAdd(Min(z, Of(BrightRice.Largest)), Of(MathF.Tau), -BrightRice.Offset);
+                if (Vector512.LessThanAny(z, Of(BrightRice.Least)))
+                {
+                    // A sample and a signal of zero add nothing to the full loss, so each lane is counted in one place.
+                    Lanes isFaint = Vector512.LessThan(z, Of(BrightRice.Least));
+                    faintYs[faint] = y & isFaint;
+                    faintNus[faint++] = nu & isFaint;
+                    gap = Vector512.AndNot(gap, isFaint);
+                    factor = Vector512.ConditionalSelect(isFaint, Lanes.One, factor);
+                }
+
+                squares = MulAdd(gap, gap, squares);
+                product *= factor;
+                if ((j & 3) == 3)
+                {
+                    // Setting the powers of two aside lets one logarithm serve all the samples.
+                    Vector512<int> power = (product.AsInt32() - Lanes.One.AsInt32()) >> 23;
+                    exponent += power;
+                    product = (product.AsInt32() - (power << 23)).AsSingle();
+                }
             }
         }
 
-        return RicianWide.Loss(ys, nus);
+        Lanes bright = MulAdd(Vector512.ConvertToSingle(exponent), Of(0.69314718f), squares + Log(product));
+        return faint == 0 ? bright : bright + RicianWide.Loss(faintYs[..faint], faintNus[..faint]);
     }
 }
