@@ -1,5 +1,6 @@
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Csd;
+using Blockhead.Models.Sticks;
 using Blockhead.Models.SticksEm;
 using Blockhead.Models.Tensor;
 using Blockhead.Models.ThreeTissue;
@@ -14,6 +15,7 @@ internal static class ModelCatalog
         new BlockModel(),
         new TensorModel(),
         new CsdModel(),
+        new SticksModel(),
         new SticksEmModel(),
         new ThreeTissueModel(),
     ];
