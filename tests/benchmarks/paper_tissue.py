@@ -137,7 +137,7 @@ def pair_table(engine: Path, scratch: Path) -> harness.Table:
 
 
 def tile_table(engine: Path, scratch: Path) -> harness.Table:
-    settings = {
+    settings: dict[str, tuple[str, list[str]]] = {
         "Single voxels": ("the baseline", []),
         "Tiles of 4, free priors": ("markedly worse", ["--tile", "4", "--signal-constraints", "off"]),
         "Tiles of 4, constrained": ("more coherent", ["--tile", "4"]),

@@ -9,6 +9,9 @@ internal sealed record TissuePriors(float[] Means, float[] Shapes, float GreyLim
     /// <summary>A voxel's own noise level has the scan's as its mean, give or take a quarter.</summary>
     public const float NoiseShape = 16;
 
+    /// <summary>In µm²/ms. With less, white matter can pass for grey or grey for white, which several shells reward enough to overrule a Gamma prior.</summary>
+    public const float LeastExcess = 0.4f, LeastGreyDiffusivity = 0.6f;
+
     private const double ThesisGreyLimit = 0.6, ThesisWhiteLimit = 0.7;
 
     /// <summary>A scan with less contrast than the thesis's gets limits this far above its own ratios.</summary>

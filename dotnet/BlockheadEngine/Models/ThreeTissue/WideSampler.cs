@@ -85,6 +85,7 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
             tissues[p] = Exp(walk.Bell(-1, source, 0) * (1 / MathF.Sqrt(priors.Shapes[source]))) * priors.Means[p];
         }
 
+        tissues[Draw.Excess] = Max(tissues[Draw.Excess], TissuePriors.LeastExcess);
         trial = tissues;
         for (int member = 0; member < size; member++)
         {
@@ -152,6 +153,7 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
         }
 
         Lanes room = Min(trial[Draw.CsfSignal] * priors.GreyLimit - trial[Draw.GreySignal], trial[Draw.GreySignal] * priors.WhiteLimit - trial[Draw.WhiteSignal]);
+        room = IfGreater(Lanes.Zero, Min(trial[Draw.Excess] - TissuePriors.LeastExcess, trial[Draw.GreyDiffusivity] - TissuePriors.LeastGreyDiffusivity), Lanes.Zero, room);
         Lanes taken = walk.Accept(sweep, move, IfGreater(room, Lanes.Zero, logRatio, Of(float.NegativeInfinity)));
         for (int rest = touched; rest != 0; rest &= rest - 1)
         {

@@ -79,7 +79,9 @@ internal sealed class PlainSampler : ITissueSampler
 
             double Scatter(int p) => Math.Exp(Bell(0, -1, p, 0) / Math.Sqrt(plan.Priors.Shapes[p]));
             IEnumerable<double> axis = batch.Axes.Skip(3 * (first + member)).Take(3).Select(x => (double)x);
-            return [.. plan.Priors.Means.Select((mean, p) => mean * Scatter(Math.Max(p, Draw.WhiteSignal))), 1.0 / 3, 1.0 / 6, 0.5, .. axis, 1];
+            double[] draw = [.. plan.Priors.Means.Select((mean, p) => mean * Scatter(Math.Max(p, Draw.WhiteSignal))), 1.0 / 3, 1.0 / 6, 0.5, .. axis, 1];
+            draw[Draw.Excess] = Math.Max(draw[Draw.Excess], TissuePriors.LeastExcess);
+            return draw;
         }
 
         private void Step(int sweep, int member, int move)
@@ -151,6 +153,7 @@ internal sealed class PlainSampler : ITissueSampler
         {
             (TissuePriors priors, double[] shared) = (plan.Priors, draws[0]);
             bool allowed = shared[Draw.GreySignal] < priors.GreyLimit * shared[Draw.CsfSignal] && shared[Draw.WhiteSignal] < priors.WhiteLimit * shared[Draw.GreySignal]
+                && shared[Draw.Excess] >= TissuePriors.LeastExcess && shared[Draw.GreyDiffusivity] >= TissuePriors.LeastGreyDiffusivity
                 && draws.All(draw => draw[Draw.Csf..Draw.X].Min() > Move.LeastFraction);
             return !allowed ? double.NegativeInfinity : Enumerable.Range(0, Draw.SharedCount).Sum(p => LogGamma(shared[p], priors.Means[p], priors.Shapes[p])) + draws.Select((draw, member) =>
                 (TissuePriors.Concentration - 1) * LogProduct(Three(draw, Draw.Csf)) + LogGamma(draw[Draw.Noise], 1, TissuePriors.NoiseShape) + LogLikelihood(draw, member)).Sum();

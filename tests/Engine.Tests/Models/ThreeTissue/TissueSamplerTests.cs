@@ -42,8 +42,12 @@ public class TissueSamplerTests
 
         for (int p = 0; p < Draw.SharedCount; p++)
         {
-            Assert.Equal(1, draws.Average(draw => draw[p]) / priors.Means[p], 0.012);
-            Assert.Equal(1, draws.Average(draw => Math.Pow(draw[p] / priors.Means[p] - 1, 2)) * priors.Shapes[p], 0.08);
+            // The Gamma's moments by quadrature, in units of its mean, since one prior is truncated.
+            double[] xs = [.. Enumerable.Range(1, 1000).Select(n => n / 250.0).Where(x => p != Draw.Excess || x * priors.Means[p] >= TissuePriors.LeastExcess)];
+            double Density(double x) => Math.Exp(priors.Shapes[p] * (Math.Log(x) - x + 1)) / x;
+            double Expected(Func<double, double> f) => xs.Sum(x => f(x) * Density(x)) / xs.Sum(Density);
+            Assert.Equal(Expected(x => x), draws.Average(draw => draw[p]) / priors.Means[p], 0.012);
+            Assert.Equal(1, draws.Average(draw => Math.Pow(draw[p] / priors.Means[p] - 1, 2)) / Expected(x => (x - 1) * (x - 1)), 0.08);
         }
 
         const double MeanSquare = (TissuePriors.Concentration + 1) / (3 * (3 * TissuePriors.Concentration + 1));
