@@ -143,7 +143,7 @@ def known_counts(bench: Bench, sets: list[Voxels]) -> Iterator[harness.Table]:
     errors: dict[str, list[str]] = {name: [] for name in (*PAPER_ANGLES, "Default")}
     for fibres, voxels in list(enumerate(sets))[1:]:
         harness.progress(f"Fitting {TRUTHS[fibres]}")
-        options = {
+        options: dict[str, list[str]] = {
             "Default": [],
             "Kick-started": ["--start", "odf"],
             "Prediction alone": ["--refinement", "none"],
