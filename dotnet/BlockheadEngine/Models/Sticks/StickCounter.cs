@@ -25,6 +25,9 @@ internal sealed class StickCounter(SticksScheme scheme)
     /// <summary>The F-test's level for the first, second and third stick.</summary>
     private static readonly double[] Levels = [0.005, 0.005, 0.05];
 
+    /// <summary>From 0 at b=1000 to 1 at b=2500. At low b a false stick can take signal from the ball, and is not faint at any SNR.</summary>
+    private readonly float separation = (float)Math.Clamp((scheme.Weighted[^1].B - 1000) / 1500, 0, 1);
+
     private float[] CriticalF => field ??= [.. Enumerable.Range(1, scheme.MostSticks).Select(count => (float)FisherSnedecor.InvCDF(3, Spare(count), 1 - Levels[count - 1]))];
 
     /// <summary>The three-stage test (Schultz et al. 2010, §3.2).</summary>
@@ -44,7 +47,7 @@ internal sealed class StickCounter(SticksScheme scheme)
     public Lanes Confirm(ReadOnlySpan<WideSticks> fits, Lanes most, Lanes noise, Lanes resolution)
     {
         // Parallel imaging and artefacts make the noise differ from voxel to voxel.
-        Lanes variance = default, price = MulAdd(resolution, Of(ResolvedPrice - UnresolvedPrice), UnresolvedPrice);
+        Lanes variance = default, price = MulAdd(resolution * separation, Of(ResolvedPrice - UnresolvedPrice), UnresolvedPrice);
         for (int count = 0; count < fits.Length; count++)
         {
             Lanes pooled = MulAdd(noise * noise, Of(SigmaWeight), Max(fits[count].AngularMisfit, 0)) * (1 / (SigmaWeight + scheme.Count - scheme.Shells.Length - 3 * count));
