@@ -33,11 +33,17 @@ internal readonly struct Arc
         x = q.X;
         u = q.Y * nY + q.Z * nZ;
         Across = q.Z * nY - q.Y * nZ;
+        if (k == 0)
+        {
+            (Cos, Sin, Stretch, S, Inwards) = (Lanes.One, Lanes.Zero, Lanes.One, x, u);
+            return;
+        }
+
         Lanes sin = x * k, cos = 1f - u * k, radius = Sqrt(MulAdd(sin, sin, cos * cos)), inverse = 1f / Max(radius, 1e-6f);
         Cos = cos * inverse;
         Sin = sin * inverse;
         Stretch = Max(radius, 0.05f);
-        S = Atan2(Sin, Cos) * (1 / k);
+        S = Atan2(sin, cos) * (1 / k);
         Inwards = (u + u - MulAdd(x, x, u * u) * k) / (radius + 1f);
     }
 

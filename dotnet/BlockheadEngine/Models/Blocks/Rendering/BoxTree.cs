@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Blockhead.Compute;
 using Blockhead.Imaging;
@@ -10,6 +11,14 @@ namespace Blockhead.Models.Blocks.Rendering;
 internal readonly struct OrientedBox(Vec3 center, Mat3 axes, Vec3 half)
 {
     private readonly Vector3 at = center.ToSingle(), x = axes.Row0.ToSingle(), y = axes.Row1.ToSingle(), z = axes.Row2.ToSingle(), sides = half.ToSingle();
+
+    /// <summary>Whether any of the points is within a margin of the box.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HoldsAny(in WideVec3 points, float margin)
+    {
+        var gap = new WideVec3(points.X - at.X, points.Y - at.Y, points.Z - at.Z);
+        return AnyPositive(margin - Max(Abs(gap.Dot(x)) - sides.X, Max(Abs(gap.Dot(y)) - sides.Y, Abs(gap.Dot(z)) - sides.Z)));
+    }
 
     /// <summary>One bit for each of sixteen world-aligned boxes that no face of either box separates from this one.</summary>
     public ulong MayTouch(in WideVec3 centers, in WideVec3 halves)

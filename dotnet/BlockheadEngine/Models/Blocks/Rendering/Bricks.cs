@@ -30,6 +30,7 @@ internal sealed class Bricks
 
         Mat3 edges = region.Grid.VoxelToRas;
         VoxelSide = Math.Cbrt(region.Grid.VoxelVolume);
+        LongestStep = Math.Sqrt((edges * edges.Transposed()).SymmetricEigen().Values.X);
         Vec3 voxelHalf = 0.5 * (edges.Column(0).Abs() + edges.Column(1).Abs() + edges.Column(2).Abs());
         Reach = 0.5 * (high - low) + voxelHalf;
         rows = [.. Enumerable.Range(0, region.Count)];
@@ -56,6 +57,9 @@ internal sealed class Bricks
 
     /// <summary>The side of a cube with a voxel's volume, mm.</summary>
     public double VoxelSide { get; }
+
+    /// <summary>The most that one step in voxel indices can be, in mm, in any direction.</summary>
+    public double LongestStep { get; }
 
     /// <summary>Half the sides of the box around the region, mm.</summary>
     public Vec3 Reach { get; }

@@ -12,31 +12,46 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// </summary>
 internal sealed class CurvedSolid : Solid
 {
-    private readonly float k, nY, nZ, halfLength, halfY, halfZ, taperY, taperZ, roundness, softness, voxelReach;
+    // Unless exactness is asked for, a brick is passed over where a soft block fills no voxel by more than this.
+    private const float Fringe = 0.02f;
+
+    private readonly float faintest, k, nY, nZ, halfLength, halfY, halfZ, taperY, taperZ, roundness, softness, voxelReach;
 
     // The frame (x, n, b) of Arc: in RAS, and as the lengths of a voxel's edges along it.
     private readonly Vector3 rasX, rasN, rasB, edgesX, edgesN, edgesB;
 
-    public CurvedSolid(Block block, Bricks bricks)
+    public CurvedSolid(Block block, Bricks bricks, bool exact)
         : base(block, bricks)
     {
         Form form = block.Form;
         Vec3 n = form.IsBent ? new Vec3(0, form.BendY, form.BendZ).Unit() : new(0, 1, 0), b = new(0, -n.Z, n.Y);
-        (k, nY, nZ) = ((float)Math.Max(form.Curvature, 1e-9), (float)n.Y, (float)n.Z);
+        (k, nY, nZ) = (form.IsBent ? (float)Math.Max(form.Curvature, 1e-9) : 0, (float)n.Y, (float)n.Z);
         (halfLength, halfY, halfZ) = ((float)Half.X, (float)Half.Y, (float)Half.Z);
         (taperY, taperZ, roundness, softness) = ((float)form.TaperY, (float)form.TaperZ, (float)form.Roundness, (float)form.Softness);
         (rasX, rasN, rasB) = (block.Fibre.ToSingle(), block.Axes.Combine(n).ToSingle(), block.Axes.Combine(b).ToSingle());
         (edgesX, edgesN, edgesB) = (VoxelEdges.Row0.ToSingle(), VoxelEdges.Combine(n).ToSingle(), VoxelEdges.Combine(b).ToSingle());
-        voxelReach = (MathF.Sqrt(edgesX.LengthSquared() + edgesN.LengthSquared() + edgesB.LengthSquared()) + softness) / 2;
+        voxelReach = Shadow.FarthestReach((float)bricks.LongestStep, softness);
+        faintest = form.IsSoft && !exact ? Fringe : 0;
     }
 
     [SkipLocalsInit]
     public override bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes)
     {
+        if (!Bounds.HoldsAny(positions, voxelReach - softness / 2))
+        {
+            return false;
+        }
+
         var arc = new Arc(ToBlockFrame(positions), k, nY, nZ);
         Lanes y = arc.Inwards * nY - arc.Across * nZ, z = arc.Inwards * nZ + arc.Across * nY;
         Lanes s = Clamp(arc.S, -halfLength - voxelReach, halfLength + voxelReach);
-        Lanes a = Exp(s * taperY) * halfY, b = Exp(s * taperZ) * halfZ;
+        Lanes a = Wide.Of(halfY), b = Wide.Of(halfZ);
+        if (taperY != 0 || taperZ != 0)
+        {
+            a *= Exp(s * taperY);
+            b *= Exp(s * taperZ);
+        }
+
         if (!AnyPositive(Min((halfLength - Abs(arc.S)) * arc.Stretch, Min(a - Abs(y), b - Abs(z))) + voxelReach))
         {
             return false;
@@ -46,7 +61,7 @@ internal sealed class CurvedSolid : Solid
             .Slab(arc.S * arc.Stretch, arc.Stretch * halfLength, out Lanes byAlong, out Lanes byLength, out Lanes endsByBlur);
         CoverSection(arc, y, z, a, b, out Section section);
         coverage.Overlap = along * section.Share;
-        if (!AnyPositive(coverage.Overlap))
+        if (!AnyPositive(coverage.Overlap - faintest))
         {
             return false;
         }

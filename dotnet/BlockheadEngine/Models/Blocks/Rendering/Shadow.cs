@@ -25,6 +25,13 @@ internal readonly struct Shadow
         steepness = 1f / (longest * others);
     }
 
+    /// <summary>How far a shadow can reach in any direction, where the edges' lengths have at most this root sum of squares.</summary>
+    public static float FarthestReach(float edges, float softness)
+    {
+        softness = float.Hypot(softness, 0.05f * edges);
+        return (softness > edges ? edges + softness : MathF.Sqrt(2 * (edges * edges + softness * softness))) / 2;
+    }
+
     /// <summary>The share of a voxel inside a plane that lies <paramref name="depth"/> beyond its centre, and its derivatives by that and by softness²/2.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes Inside(Lanes depth, out Lanes slope, out Lanes byBlur)

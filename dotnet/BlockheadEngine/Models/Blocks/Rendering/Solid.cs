@@ -9,6 +9,7 @@ namespace Blockhead.Models.Blocks.Rendering;
 internal abstract class Solid
 {
     private readonly Vector3 axisX, axisY, axisZ, offset;
+    private readonly OrientedBox bounds;
 
     protected Solid(Block block, Bricks bricks)
     {
@@ -17,7 +18,7 @@ internal abstract class Solid
         Mat3 axes = block.Axes;
         Half = 0.5 * block.Size;
         (Vec3 hullCenter, Mat3 hullAxes, Vec3 hullHalf) = (block.Form.IsSoft ? block with { Size = block.Size + block.Form.Softness * new Vec3(1, 1, 1) } : block).Hull();
-        Bounds = new(hullCenter - bricks.OriginRas, hullAxes, hullHalf);
+        bounds = new(hullCenter - bricks.OriginRas, hullAxes, hullHalf);
         FibreVaries = block.Form.IsBent || block.Form.IsTapered;
         VoxelEdges = axes * bricks.Region.Grid.VoxelToRas;
         (axisX, axisY, axisZ, offset) = (axes.Row0.ToSingle(), axes.Row1.ToSingle(), axes.Row2.ToSingle(), (axes * center).ToSingle());
@@ -26,7 +27,7 @@ internal abstract class Solid
     public Block Block { get; }
 
     /// <summary>Measured from the bricks' origin.</summary>
-    public OrientedBox Bounds { get; }
+    public ref readonly OrientedBox Bounds => ref bounds;
 
     public bool FibreVaries { get; }
 
@@ -35,9 +36,9 @@ internal abstract class Solid
     /// <summary>A voxel's three edges in the block's frame, as columns.</summary>
     protected Mat3 VoxelEdges { get; }
 
-    /// <param name="exact">False trades exactness at a cuboid's edges for several times the speed.</param>
+    /// <param name="exact">False trades exactness at a cuboid's edges, and in a soft block's faintest fringe, for speed.</param>
     public static Solid Of(Block block, Bricks bricks, bool exact) =>
-        !block.Form.IsCuboid ? new CurvedSolid(block, bricks) : exact ? new ExactCuboid(block, bricks) : new SlabCuboid(block, bricks);
+        !block.Form.IsCuboid ? new CurvedSolid(block, bricks, exact) : exact ? new ExactCuboid(block, bricks) : new SlabCuboid(block, bricks);
 
     /// <summary>Fills in the coverage of the voxels at these positions. False if it is zero for all of them.</summary>
     public abstract bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes);

@@ -56,7 +56,7 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
     public Trial[] Restructurings(Prices prices)
     {
         double[] shares = yields.Shares();
-        return Revisions(prices, [.. Moves.All.Where(move => move != Move.Adjust)], move => assembly.IsSmall || random.NextDouble() < shares[(int)move]);
+        return Revisions(prices, [.. Moves.All.Where(move => move != Move.Adjust)], move => assembly.IsSmall || random.NextDouble() < assembly.Thoroughness * shares[(int)move]);
     }
 
     /// <summary>Makes every block due for every move.</summary>

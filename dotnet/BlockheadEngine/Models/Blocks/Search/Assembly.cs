@@ -5,6 +5,9 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>The current model: its blocks, which bricks they cover, and their image on the canvas.</summary>
 internal sealed class Assembly(Canvas canvas)
 {
+    private const double ThoroughUpTo = 150;
+    private const double LeastThoroughness = 0.33;
+
     private readonly List<Member> members = [];
     private readonly List<Member>[] covering = [.. Enumerable.Range(0, canvas.Bricks.Count).Select(_ => new List<Member>())];
     private readonly HashSet<int> stale = [];
@@ -27,6 +30,9 @@ internal sealed class Assembly(Canvas canvas)
 
     /// <summary>In empty space a crossing is brighter than its arms, and one bright block can settle on it for good.</summary>
     public bool MayHideCrossing => !canvas.InTissue && members.Count <= 4;
+
+    /// <summary>From 1 down to a third. Beyond some 150 blocks each is a small part of the picture, and gets less of the search's patience.</summary>
+    public double Thoroughness => Math.Clamp(ThoroughUpTo / members.Count, LeastThoroughness, 1);
 
     public Block[] Blocks() => [.. members.Select(member => member.Block)];
 
@@ -52,47 +58,42 @@ internal sealed class Assembly(Canvas canvas)
 
     /// <summary>Makes the edits if, against the model as it is now, they lower the loss by more than <paramref name="price"/>.</summary>
     /// <returns>The fall in the loss, or null if the edits were not made.</returns>
-    public double? TryCommit(IReadOnlyList<Edit> edits, double price)
+    public double? TryCommit(IReadOnlyList<Edit> edits, Impression impression, double price)
     {
         sketch.Clear();
-        var covered = new List<int>[edits.Count];
-        for (int index = 0; index < edits.Count; index++)
-        {
-            if (edits[index].Old is { } old)
-            {
-                sketch.Erase(old);
-            }
-
-            if (edits[index].New is { } block)
-            {
-                sketch.Draw(block, covered[index] = []);
-            }
-        }
-
+        sketch.Press(impression);
         double improvement = sketch.Improvement();
         if (!(improvement > price))
         {
             return null;
         }
 
-        for (int index = 0; index < edits.Count; index++)
-        {
-            Apply(edits[index], covered[index]);
-        }
-
-        foreach (int brick in sketch.Touched)
-        {
-            double stir = canvas.Replace(brick, sketch.Sum(brick), sketch.Fill(brick));
-            Stir[brick] += stir;
-            covering[brick].ForEach(member => member.Stir += stir);
-            stale.Add(brick);
-        }
-
+        Commit(edits, impression.Covered);
         return improvement;
     }
 
     /// <summary>Makes the edits whatever they cost.</summary>
-    public void Force(IReadOnlyList<Edit> edits) => TryCommit(edits, double.NegativeInfinity);
+    public void Force(IReadOnlyList<Edit> edits)
+    {
+        sketch.Clear();
+        List<int[]> covered = [];
+        foreach (Edit edit in edits)
+        {
+            if (edit.Old is { } old)
+            {
+                sketch.Erase(old);
+            }
+
+            if (edit.New is { } block)
+            {
+                sketch.Draw(block);
+            }
+
+            covered.AddRange(sketch.Covered([edit]));
+        }
+
+        Commit(edits, covered);
+    }
 
     /// <summary>Renews the Rician targets wherever the model has changed.</summary>
     public void RefreshChanged(ParallelOptions parallel)
@@ -114,12 +115,45 @@ internal sealed class Assembly(Canvas canvas)
         });
     }
 
-    private void Apply(Edit edit, List<int>? covered)
+    /// <summary>Makes the sketch the model.</summary>
+    private void Commit(IReadOnlyList<Edit> edits, IReadOnlyList<int[]> covered)
+    {
+        for (int index = 0; index < edits.Count; index++)
+        {
+            Apply(edits[index], covered[index]);
+        }
+
+        foreach (int brick in sketch.Touched)
+        {
+            double stir = canvas.Replace(brick, sketch.Sum(brick), sketch.Fill(brick));
+            Stir[brick] += stir;
+            foreach (Member member in CollectionsMarshal.AsSpan(covering[brick]))
+            {
+                member.Stir += stir;
+            }
+
+            stale.Add(brick);
+        }
+    }
+
+    private void Apply(Edit edit, int[] covered)
     {
         Member member = edit.Member ?? new(nextId++, edit.New!);
-        foreach (int brick in member.Bricks)
+
+        // Both lists ascend, and after an adjustment they are nearly the same.
+        for (int before = 0, after = 0; before < member.Bricks.Length || after < covered.Length;)
         {
-            covering[brick].Remove(member);
+            int left = before < member.Bricks.Length ? member.Bricks[before] : int.MaxValue, entered = after < covered.Length ? covered[after] : int.MaxValue;
+            if (left < entered)
+            {
+                covering[left].Remove(member);
+            }
+            else if (entered < left)
+            {
+                covering[entered].Add(member);
+            }
+
+            (before, after) = (before + (left <= entered ? 1 : 0), after + (entered <= left ? 1 : 0));
         }
 
         if (edit.New is null)
@@ -134,7 +168,6 @@ internal sealed class Assembly(Canvas canvas)
             members.Add(member);
         }
 
-        (member.Block, member.Bricks) = (edit.New, [.. covered!]);
-        covered!.ForEach(brick => covering[brick].Add(member));
+        (member.Block, member.Bricks) = (edit.New, covered);
     }
 }

@@ -121,7 +121,7 @@ internal sealed class FastSearch
             // At the budget, what a round gains may be trimmed away again.
             bool final = cheapest || full;
             double progress = full ? bestBefore - best!.Value.Aicc : profit;
-            quiet = final && progress <= Quiet * Math.Max(Blocks().Sum(block => prices.Of(block)), 4 * now) ? quiet + 1 : 0;
+            quiet = final && progress <= Quiet / assembly.Thoroughness * Math.Max(Blocks().Sum(block => prices.Of(block)), 4 * now) ? quiet + 1 : 0;
             if (quiet >= (assembly.IsSmall ? 4 : full ? 2 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
             {
                 return true;

@@ -21,7 +21,8 @@ internal sealed class Linearizer(Sketch sketch)
     private readonly SignalMoments moments = new(sketch.Canvas.Scheme, sketch.Canvas.InTissue);
     private readonly Coverage coverage = new();
     private readonly List<int> near = [];
-    private readonly AlignedLanes curvature = new(G * (G + 1) / 2), descent = new(Parameter.Count), alongSignal = new(G), coveredSlopes = new(G);
+    private readonly AlignedLanes descent = new(Parameter.Count), alongSignal = new(G), coveredSlopes = new(G);
+    private readonly GramSum byOverlap = new(G), bySteering = new(Parameter.Steering.Length);
 
     // How many geometric parameters the present block may have.
     private int geometry;
@@ -36,7 +37,8 @@ internal sealed class Linearizer(Sketch sketch)
         sketch.Effort += (solid.FibreVaries ? 2 : 1) * near.Count + 4;
         geometry = block.Form.IsRound ? G : block.Form.IsCuboid ? Parameter.CuboidGeometryCount : Parameter.Roundness;
         equations.Clear();
-        curvature.Row(0, geometry * (geometry + 1) / 2).Clear();
+        byOverlap.Clear(geometry);
+        bySteering.Clear(Parameter.Steering.Length);
         descent.Span.Clear();
         alongSignal.Span.Clear();
         coveredSlopes.Span.Clear();
@@ -46,6 +48,7 @@ internal sealed class Linearizer(Sketch sketch)
 
         // ∂S/∂fibre = -2·excess·b·cos·S·gradient.
         double byFibre = -2 * block.Tissue.Excess * Scheme.DiffusivityScale, stiffness = byFibre * byFibre * moments.Turning;
+        float rootStiffness = (float)Math.Sqrt(Math.Max(stiffness, 0));
         foreach (int brick in near)
         {
             if (!solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: true))
@@ -68,18 +71,22 @@ internal sealed class Linearizer(Sketch sketch)
             descent[Parameter.Excess] -= share * on.Excess;
             if (solid.FibreVaries)
             {
-                AddSteering(on.Pull, share * (float)byFibre, share * share * (float)stiffness);
+                AddSteering(on.Pull, share * (float)byFibre, share * rootStiffness);
             }
             else
             {
                 pull = new(MulAdd(share, on.Pull.X, pull.X), MulAdd(share, on.Pull.Y, pull.Y), MulAdd(share, on.Pull.Z, pull.Z));
             }
 
-            AddGeometry(weight * on.Contrast, weight * weight * on.ContrastSquared, weight * share * on.ContrastAlongSignal);
+            AddGeometry(weight * on.Contrast, weight * Sqrt(on.ContrastSquared), weight * share * on.ContrastAlongSignal);
         }
 
         Gather(equations, Sum(squaredShares));
-        if (!solid.FibreVaries)
+        if (solid.FibreVaries)
+        {
+            GatherSteering(equations);
+        }
+        else
         {
             AddDirection(equations, block, byFibre * new Vec3(Sum(pull.X), Sum(pull.Y), Sum(pull.Z)), stiffness * Sum(squaredShares));
         }
@@ -131,36 +138,43 @@ internal sealed class Linearizer(Sketch sketch)
         (on.Signal, on.Radial, on.Excess, on.Pull.X, on.Pull.Y, on.Pull.Z) = (onSignal, onRadial, onExcess, x, y, z);
     }
 
-    private void AddGeometry(Lanes descentByOverlap, Lanes curvatureByOverlap, Lanes alongByOverlap)
+    private void AddGeometry(Lanes descentByOverlap, Lanes rootCurvature, Lanes alongByOverlap)
     {
-        Span<Lanes> slopes = coverage.Slopes.Span, descents = descent.Span, alongs = alongSignal.Span, totals = coveredSlopes.Span, curvatures = curvature.Span;
-        for (int a = 0, entry = 0; a < geometry; a++)
+        Span<Lanes> slopes = coverage.Slopes.Span, descents = descent.Span, alongs = alongSignal.Span, totals = coveredSlopes.Span, row = byOverlap.Next();
+        for (int a = 0; a < geometry; a++)
         {
-            Lanes slope = slopes[a], scaled = slope * curvatureByOverlap;
+            Lanes slope = slopes[a];
             descents[a] = MulAdd(slope, descentByOverlap, descents[a]);
             totals[a] += slope;
             alongs[a] = MulAdd(slope, alongByOverlap, alongs[a]);
-            for (int b = 0; b <= a; b++, entry++)
-            {
-                curvatures[entry] = MulAdd(scaled, slopes[b], curvatures[entry]);
-            }
+            row[a] = slope * rootCurvature;
         }
     }
 
     /// <summary>For fibres that vary from voxel to voxel. The sums over volumes are still those of the central fibre, which gradients all round make fair.</summary>
-    private void AddSteering(in WideVec3 pull, Lanes descentByPull, Lanes stiffness)
+    private void AddSteering(in WideVec3 pull, Lanes descentByPull, Lanes rootStiffness)
     {
-        Span<Lanes> first = coverage.FirstSwing.Span, second = coverage.SecondSwing.Span, descents = descent.Span, curvatures = curvature.Span;
+        Span<Lanes> first = coverage.FirstSwing.Span, second = coverage.SecondSwing.Span, descents = descent.Span, firstRow = bySteering.Next(), secondRow = bySteering.Next();
         Lanes firstPull = descentByPull * pull.Dot(coverage.FibreFrame[1]), secondPull = descentByPull * pull.Dot(coverage.FibreFrame[2]);
         ReadOnlySpan<int> steering = Parameter.Steering;
         for (int index = 0; index < steering.Length; index++)
         {
-            int a = steering[index], row = a * (a + 1) / 2;
+            int a = steering[index];
             descents[a] += MulAdd(first[a], firstPull, second[a] * secondPull);
-            Lanes firstScaled = first[a] * stiffness, secondScaled = second[a] * stiffness;
-            foreach (int b in steering[..(index + 1)])
+            firstRow[index] = first[a] * rootStiffness;
+            secondRow[index] = second[a] * rootStiffness;
+        }
+    }
+
+    private void GatherSteering(NormalEquations equations)
+    {
+        bySteering.Flush();
+        ReadOnlySpan<int> steering = Parameter.Steering;
+        for (int a = 0; a < steering.Length; a++)
+        {
+            for (int b = 0; b <= a; b++)
             {
-                curvatures[row + b] = MulAdd(firstScaled, first[b], MulAdd(secondScaled, second[b], curvatures[row + b]));
+                equations.Curvature(steering[a], steering[b]) += bySteering[a, b];
             }
         }
     }
@@ -172,11 +186,12 @@ internal sealed class Linearizer(Sketch sketch)
             equations.Descent[a] = Sum(descent[a]);
         }
 
-        for (int a = 0, entry = 0; a < geometry; a++)
+        byOverlap.Flush();
+        for (int a = 0; a < geometry; a++)
         {
             for (int b = 0; b <= a; b++)
             {
-                equations.Curvature(a, b) = Sum(curvature[entry++]);
+                equations.Curvature(a, b) = byOverlap[a, b];
             }
 
             double along = Sum(alongSignal[a]) / (moments.Gram.Row0.X + 1e-30);

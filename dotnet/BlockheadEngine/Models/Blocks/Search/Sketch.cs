@@ -1,3 +1,4 @@
+using System.Buffers;
 using Blockhead.Compute;
 using Blockhead.Models.Blocks.Rendering;
 
@@ -7,7 +8,8 @@ namespace Blockhead.Models.Blocks.Search;
 internal sealed class Sketch(Canvas canvas)
 {
     private readonly int[] slots = new int[canvas.Bricks.Count];
-    private readonly List<int> touched = [], near = [];
+    private readonly List<int> touched = [], near = [], covered = [];
+    private readonly List<(Block Block, int[] Bricks)> drawn = [];
     private readonly int pageLength = 1 + canvas.Scheme.Count;
     private readonly Coverage coverage = new();
     private readonly BlockSignal signal = canvas.NewSignal();
@@ -29,13 +31,51 @@ internal sealed class Sketch(Canvas canvas)
     {
         touched.ForEach(brick => slots[brick] = 0);
         touched.Clear();
+        drawn.Clear();
         (overhang, Effort) = (0, 0);
     }
 
-    /// <param name="covered">Receives the bricks that the block overlaps.</param>
-    public void Draw(Block block, List<int>? covered = null) => Paint(block, 1, covered);
+    public void Draw(Block block)
+    {
+        Paint(block, 1);
+        drawn.Add((block, [.. covered]));
+    }
 
-    public void Erase(Block block) => Paint(block, -1, null);
+    public void Erase(Block block) => Paint(block, -1);
+
+    /// <summary>The bricks that each edit's new block overlapped when it was drawn here.</summary>
+    public int[][] Covered(IEnumerable<Edit> edits) => [.. edits.Select(edit => edit.New is null ? [] : drawn.FindLast(entry => ReferenceEquals(entry.Block, edit.New)).Bricks)];
+
+    /// <param name="edits">Those that were drawn here.</param>
+    public Impression Lift(IEnumerable<Edit> edits)
+    {
+        Lanes[] changes = ArrayPool<Lanes>.Shared.Rent(touched.Count * pageLength);
+        for (int slot = 0; slot < touched.Count; slot++)
+        {
+            Span<Lanes> page = pages.Row(slot, pageLength), change = changes.AsSpan(slot * pageLength, pageLength);
+            ReadOnlySpan<Lanes> under = canvas.Sum(touched[slot]);
+            change[0] = page[0] - canvas.Fill(touched[slot]);
+            for (int j = 0; j < under.Length; j++)
+            {
+                change[1 + j] = page[1 + j] - under[j];
+            }
+        }
+
+        return new([.. touched], changes, overhang, Covered(edits));
+    }
+
+    public void Press(Impression impression)
+    {
+        overhang += impression.Overhang;
+        for (int slot = 0; slot < impression.Bricks.Length; slot++)
+        {
+            Span<Lanes> page = Page(impression.Bricks[slot]), change = impression.Changes.AsSpan(slot * pageLength, pageLength);
+            for (int j = 0; j < page.Length; j++)
+            {
+                page[j] += change[j];
+            }
+        }
+    }
 
     /// <summary>Erases a block, and returns how much that raised the loss.</summary>
     public double CostOfErasing(Block block)
@@ -59,18 +99,18 @@ internal sealed class Sketch(Canvas canvas)
         return improvement;
     }
 
-    private void Paint(Block block, float sign, List<int>? covered)
+    private void Paint(Block block, float sign)
     {
         Solid solid = canvas.SolidOf(block);
         canvas.Bricks.Near(solid, near);
         Effort += solid.FibreVaries ? near.Count : near.Count / 2;
-        signal.Set(block.Tissue, new(block.Fibre));
+        covered.Clear();
         Lanes inside = Lanes.Zero;
         foreach (int brick in near)
         {
             if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
             {
-                if (solid.FibreVaries)
+                if (solid.FibreVaries || covered.Count == 0)
                 {
                     signal.Set(block.Tissue, solid.FibreRas(coverage));
                 }
@@ -80,7 +120,7 @@ internal sealed class Sketch(Canvas canvas)
                 page[0] += overlap;
                 signal.AddTo(page[1..], overlap);
                 inside += coverage.Overlap;
-                covered?.Add(brick);
+                covered.Add(brick);
             }
         }
 

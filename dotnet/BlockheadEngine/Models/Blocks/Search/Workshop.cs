@@ -33,7 +33,7 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
         foreach (Trial trial in trials.TakeWhile(_ => !control.Stop.IsCancellationRequested).Where(trial => trial.IsStillWanted()))
         {
             wave.Add(trial);
-            if (wave.Count >= Math.Clamp(assembly.Members.Count / 4, 4, 512))
+            if (wave.Count >= (assembly.IsSmall ? 4 : Math.Clamp(assembly.Members.Count / 4, 12, 512)))
             {
                 profit += RunWave(wave, prices);
                 wave.Clear();
@@ -67,21 +67,23 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
         Outcome[] outcomes = Map(wave.Count, prices, (index, draft) =>
         {
             wave[index].Run(draft);
-            return new Outcome(wave[index], [.. draft.Edits], draft.Sketch.Improvement(), prices.Of(draft.Edits), draft.Sketch.Effort);
+            (double improvement, double price) = (draft.Sketch.Improvement(), prices.Of(draft.Edits));
+            bool pays = draft.Edits.Count > 0 && improvement > price + prices.Tolerance;
+            return new Outcome(wave[index], [.. draft.Edits], improvement, price, draft.Sketch.Effort, pays ? draft.Sketch.Lift(draft.Edits) : null);
         });
 
         double profit = 0;
-        foreach ((Trial trial, Edit[] edits, double improvement, double price, long effort) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
+        foreach ((Trial trial, Edit[] edits, double improvement, double price, long effort, Impression? paying) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
         {
-            bool pays = edits.Length > 0 && improvement > price + prices.Tolerance;
-            if (pays && edits.Any(edit => edit.Member is { } member && (member.IsDeleted || !ReferenceEquals(member.Block, edit.Old))))
+            using Impression? impression = paying;
+            if (impression is not null && edits.Any(edit => edit.Member is { } member && (member.IsDeleted || !ReferenceEquals(member.Block, edit.Old))))
             {
                 continue;
             }
 
             int extraBlocks = edits.Sum(edit => edit.ExtraBlocks);
             bool fits = extraBlocks <= 0 || assembly.Members.Count + extraBlocks <= Capacity;
-            double made = pays && fits ? assembly.TryCommit(edits, price) - price ?? 0 : 0;
+            double made = impression is not null && fits ? assembly.TryCommit(edits, impression, price) - price ?? 0 : 0;
             trial.Record(new(price > 0 ? prices.PerBlock * improvement / price : 0, made, effort));
             profit += made;
         }
@@ -91,5 +93,6 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
         return profit;
     }
 
-    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price, long Effort);
+    /// <param name="Impression">Only of a trial that pays.</param>
+    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price, long Effort, Impression? Impression);
 }
