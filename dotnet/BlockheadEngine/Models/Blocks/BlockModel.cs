@@ -1,5 +1,4 @@
 using Blockhead.Models.Blocks.Measuring;
-using Blockhead.Models.Blocks.Rendering;
 using Blockhead.Models.Blocks.Search;
 using Blockhead.Models.Blocks.Thesis;
 
@@ -8,9 +7,6 @@ namespace Blockhead.Models.Blocks;
 /// <summary>The Blockhead model: a few solid pieces of bundle, as many as AICc pays for.</summary>
 internal sealed class BlockModel : IModel
 {
-    // Enough blocks to tell whether a region is a few solids in air.
-    private const int PilotBlocks = 16;
-
     private static readonly ModelOption Background = ModelOption.Choice(
         "background", "What lies between the blocks: nothing, or tissue with its own isotropic signal.", "auto", "empty", "tissue");
 
@@ -32,39 +28,21 @@ internal sealed class BlockModel : IModel
 
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
-        var bricks = new Bricks(problem.Region);
         int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
         bool thesis = options.Choice(Search) == "thesis", cuboids = thesis || options.Choice(Shape) == "cuboid";
         Block[] initial = [.. BlockCheck.Checked(problem.InitialBlocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
-        FastSearch Start(bool inTissue, IReadOnlyList<Block> blocks) => new(new(problem, bricks, inTissue), blocks, maxBlocks, cuboids, control);
-
+        var plan = new SearchPlan(problem, initial, maxBlocks, cuboids, control);
         string choice = options.Choice(Background);
         if (thesis)
         {
             ThesisResult result = choice != "tissue"
                 ? ThesisSearch.Run(problem, initial, maxBlocks, control)
                 : throw new BadInputException("The thesis's search has no tissue background. Use the fast search for that, or leave the background out.");
-            FastSearch judge = Start(inTissue: false, result.Blocks);
+            FastSearch judge = plan.Start(inTissue: false, result.Blocks);
             return Measured(judge.Ranked(), judge.Canvas, problem, control, result.Notes);
         }
 
-        FastSearch search = Start(choice == "tissue" || (choice == "auto" && !BackgroundChoice.BordersAir(problem)), initial);
-        bool done = false;
-        if (choice == "auto" && !search.Canvas.InTissue)
-        {
-            done = search.Pilot(PilotBlocks) && search.BlockCount <= maxBlocks;
-            if (BackgroundChoice.BackgroundWouldPay(search.Canvas))
-            {
-                // Blocks shaped to stand in for a background make a poor start, unless there is no time for another.
-                (search, done) = (Start(inTissue: true, control.Stop.IsCancellationRequested ? search.Blocks() : initial), false);
-            }
-        }
-
-        if (!done)
-        {
-            search.Run();
-        }
-
+        FastSearch search = plan.Search(inTissue: choice == "auto" ? null : choice == "tissue");
         return Measured(search.Finish(), search.Canvas, problem, control, new Dictionary<string, string>());
     }
 

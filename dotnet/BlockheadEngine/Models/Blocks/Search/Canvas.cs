@@ -45,6 +45,8 @@ internal sealed class Canvas
 
     public Gain Gain { get; private set; }
 
+    public double OverhangSteepness { get; set; } = Overhang.UsualSteepness;
+
     /// <summary>Whether blocks are drawn with exact overlap.</summary>
     public bool Exact { get; private set; }
 

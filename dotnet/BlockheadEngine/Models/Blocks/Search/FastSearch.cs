@@ -12,6 +12,7 @@ internal sealed class FastSearch
 
     // While blocks are dear, a parameter of form costs as much as one of a cuboid's twelve.
     private const double FormShare = 0.08;
+    private const double SteepnessPerPrice = 0.01;
     private const double Overshoot = 1.15;
 
     // At the budget, blocks are on offer at this share of the weakest one's worth.
@@ -46,6 +47,12 @@ internal sealed class FastSearch
 
     public int BlockCount => assembly.Members.Count;
 
+    /// <summary>Whether reaching beyond the region is dear for as long as blocks are.</summary>
+    public bool KeepsInside { get; set; }
+
+    /// <summary>What the search lowers: -2 log L, and the blocks at their lowest price.</summary>
+    public double Merit => Canvas.Deviance + Blocks().Sum(block => Lowest.Of(block));
+
     private Prices Lowest => Prices.Lowest(assembly.ParameterCount, Canvas.SampleCount, cuboids);
 
     private double LowestPrice => Lowest.PerBlock;
@@ -62,7 +69,7 @@ internal sealed class FastSearch
     /// <summary>Takes the best model within the budget, refines it with exact overlap, and returns its blocks, most important first.</summary>
     public IReadOnlyList<Block> Finish()
     {
-        stage = "polishing";
+        (stage, Canvas.OverhangSteepness) = ("polishing", Overhang.UsualSteepness);
         Trim(maxBlocks, Lowest);
         if (best is { } earlier && earlier.Aicc < assembly.Aicc - LowestPrice)
         {
@@ -112,6 +119,7 @@ internal sealed class FastSearch
 
             // A budget limits blocks, not parameters, so under one a form costs only what it must.
             Prices prices = Lowest.Raised(now, budget < int.MaxValue && !assembly.IsSmall ? 0 : FormShare);
+            Canvas.OverhangSteepness = Math.Max(Overhang.UsualSteepness, KeepsInside ? SteepnessPerPrice * now : 0);
             double profit = Round(prices, seeds: cheapest ? int.MaxValue : 4 + BlockCount);
             bool full = BlockCount >= budget;
             Trim(budget, prices);

@@ -221,24 +221,13 @@ internal sealed class Linearizer(Sketch sketch)
 
     private void AddOverhang(NormalEquations equations, Block block, double covered)
     {
-        var overhang = new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, covered);
-        equations.Cost += overhang.Cost;
+        Span<float> byCovered = stackalloc float[geometry];
         for (int parameter = 0; parameter < geometry; parameter++)
         {
-            equations.Descent[parameter] -= overhang.ByCovered / 2 * Sum(coveredSlopes[parameter]);
+            byCovered[parameter] = Sum(coveredSlopes[parameter]);
         }
 
-        void ByLogVolume(int parameter, double slope) => equations.Descent[parameter] -= overhang.ByLogVolume / 2 * slope;
-
-        // Tapering multiplies the volume by sinh(x)/x, whose logarithm has the slope coth x - 1/x.
-        double taper = block.Form.TaperY + block.Form.TaperZ, x = taper * block.Size.X / 2, flare = Math.Abs(x) < 1e-3 ? x / 3 : 1 / Math.Tanh(x) - 1 / x;
-        ByLogVolume(Parameter.Shift, taper);
-        ByLogVolume(Parameter.Size, 1 / block.Size.X + flare * taper / 2);
-        ByLogVolume(Parameter.Size + 1, 1 / block.Size.Y);
-        ByLogVolume(Parameter.Size + 2, 1 / block.Size.Z);
-        ByLogVolume(Parameter.Taper, flare * block.Size.X / 2);
-        ByLogVolume(Parameter.Taper + 1, flare * block.Size.X / 2);
-        ByLogVolume(Parameter.Roundness, (Math.PI / 2 - 2) * block.Form.Roundness / block.Form.AreaShare);
+        new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, covered, canvas.OverhangSteepness).AddTo(equations, block, byCovered);
     }
 
     /// <summary>Sums over volumes. "Contrast" is the change in the prediction, before weighting, per unit of overlap.</summary>

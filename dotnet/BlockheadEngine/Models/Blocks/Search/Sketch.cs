@@ -124,7 +124,7 @@ internal sealed class Sketch(Canvas canvas)
             }
         }
 
-        overhang += sign * new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, Wide.Sum(inside)).Cost;
+        overhang += sign * new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, Wide.Sum(inside), canvas.OverhangSteepness).Cost;
     }
 
     /// <summary>A brick's fill, then its sums.</summary>
