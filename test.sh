@@ -18,7 +18,7 @@ trap summarise EXIT
 count() { { grep -oE "$1" || true; } | tr -cd '0-9\n' | awk '{ sum += $1 } END { print sum + 0 }'; }
 
 if [[ -z ${BLOCKHEAD_PYTHON:-} ]]; then
-    tests/install-packages.sh python3-pytest python3-numpy python3-scipy python3-nibabel python3-vtk9 \
+    tests/install-packages.sh python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-nibabel python3-vtk9 \
         python3-grpcio python3-protobuf protobuf-compiler protobuf-compiler-grpc mrtrix3 teem-apps \
         python3-pyqt5 cmake make g++ git openssl strace python3-jsonschema python3-pip python3-venv python3-wheel python3-setuptools
 fi
@@ -34,7 +34,7 @@ dotnet publish dotnet/Cli -c Release --disable-build-servers -o artifacts/engine
 status=0
 dotnet test --solution Blockhead.slnx -c Release --no-build --no-ansi --no-progress | tee artifacts/dotnet-test.log || status=1
 export BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead
-"$python" -m pytest tests/python -q -ra --color=no | tee artifacts/pytest.log || status=1
+"$python" -m pytest tests/python -n 2 --dist loadfile -q -ra --color=no | tee artifacts/pytest.log || status=1
 
 # The client's tests again, with the engine inside the Python process.
 dotnet tests/PythonLauncher/bin/Release/net10.0/PythonLauncher.dll "$python" tests/python/test_client_*.py --in-process -q -ra --color=no |

@@ -16,7 +16,7 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
 
     public long DegreesOfFreedom => blocks.Sum(block => block.ParameterCount) + (background?.DegreesOfFreedom ?? 0);
 
-    public IReadOnlyList<VoxelMap> Maps => field ??= [FascicleMap.Of(blocks, region, parallel ?? new()), .. BackgroundMaps];
+    public IReadOnlyList<VoxelMap> Maps => field ??= [Labels ?? FascicleMap.Of(blocks, new(blocks, region, parallel ?? new()), parallel ?? new()), .. BackgroundMaps];
 
     public IReadOnlyList<FitFile> Files =>
     [
@@ -32,6 +32,8 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
     public IReadOnlyDictionary<string, string> SearchNotes { get; init; } = new Dictionary<string, string>();
 
     public IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string>(SearchNotes) { ["background"] = background is null ? "empty" : "tissue" };
+
+    private VoxelMap? Labels { get; init; }
 
     private IReadOnlyList<VoxelMap> BackgroundMaps => background is null ? [] :
         [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans), .. Compartments.Maps(blocks, background, parallel)];
@@ -54,8 +56,10 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
     /// <summary>The same fit, with its blocks linked into fascicles.</summary>
     public BlockFit Linked(GradientTable gradients)
     {
-        (IReadOnlyList<Block> owned, IReadOnlyList<Fascicle> fascicles) = Linker.Link(blocks, region, gradients, parallel ?? new());
-        return new(owned, region, background, parallel) { Fascicles = fascicles, SearchNotes = SearchNotes };
+        ParallelOptions threads = parallel ?? new();
+        var cells = new BlockField(blocks, region, threads);
+        (IReadOnlyList<Block> owned, IReadOnlyList<Fascicle> fascicles) = Linker.Link(cells, gradients, threads);
+        return new(owned, region, background, parallel) { Fascicles = fascicles, SearchNotes = SearchNotes, Labels = FascicleMap.Of(owned, cells, threads) };
     }
 
     public RegionValues Predict(GradientTable gradients) =>

@@ -10,7 +10,7 @@ internal static class BlockRenderer
     /// <summary>Blocks in empty space, where overlapping ones add up (thesis §2.2.2).</summary>
     public static RegionValues Render(IReadOnlyList<Block> blocks, Region region, GradientTable gradients, ParallelOptions? parallel = null)
     {
-        var bricks = new Bricks(region);
+        var bricks = Bricks.Of(region);
         var scheme = new Scheme(gradients);
         return bricks.Unpack(Paint(BlockCheck.Checked(blocks), bricks, scheme, parallel).Sum, scheme.Volumes, 1);
     }
@@ -18,7 +18,7 @@ internal static class BlockRenderer
     /// <summary>Blocks that share each voxel, under a gain, with the background bringing each shell to its fitted mean.</summary>
     public static RegionValues Render(IReadOnlyList<Block> blocks, TissueBackground background, GradientTable gradients, ParallelOptions? parallel = null)
     {
-        var bricks = new Bricks(background.ShellMeans.Region);
+        var bricks = Bricks.Of(background.ShellMeans.Region);
         Scheme fitted = new(background.Gradients), asked = new(gradients);
         int[] shellOf = [.. asked.Volumes.Select(volume => background.ShellOf(gradients.BValues[volume]))];
         bool same = fitted.B.SequenceEqual(asked.B) && fitted.Directions.SequenceEqual(asked.Directions);

@@ -13,7 +13,7 @@ internal sealed class BlockField
     private readonly int[] rowOfVoxel, firstOfRow;
     private readonly Cell[][] byBlock;
     private readonly Cell[] byRow;
-    private readonly int[]?[] touching;
+    private readonly int[][] touching;
     private readonly double[] volumePerShare;
     private readonly Mat3 rasToVoxel;
 
@@ -65,21 +65,28 @@ internal sealed class BlockField
     /// <summary>In mm³. A block's cells add up to its exact volume if it lies within the region.</summary>
     public double VolumeOf(in Cell cell) => cell.Share * volumePerShare[cell.Block];
 
-    /// <summary>The blocks around this one's cells, in order.</summary>
-    public int[] Touching(int block) => touching[block] ??= [.. byBlock[block].Where(cell => cell.Share > 0.1).SelectMany(Around).Select(cell => cell.Block).Distinct().Order()];
+    /// <summary>The blocks around this one's cells, in order, once <see cref="FindTouching"/> has run.</summary>
+    public int[] Touching(int block) => touching[block];
 
-    /// <summary>The cells in this one's voxel and in those that share a face with it.</summary>
-    public IEnumerable<Cell> Around(Cell cell)
+    public void FindTouching(ParallelOptions parallel) => Parallel.For(0, Blocks.Count, parallel, block =>
     {
-        (int i, int j, int k) = Grid.Locate(Region.Voxels[cell.Row]);
-        int[] rows = [cell.Row, RowOf(i - 1, j, k), RowOf(i + 1, j, k), RowOf(i, j - 1, k), RowOf(i, j + 1, k), RowOf(i, j, k - 1), RowOf(i, j, k + 1)];
-        foreach (int row in rows)
+        HashSet<int> found = [];
+        foreach (int row in byBlock[block].Where(cell => cell.Share > 0.1).SelectMany(RowsAround).Distinct())
         {
-            for (int index = row < 0 ? 0 : firstOfRow[row]; index < firstOfRow[row + 1]; index++)
+            foreach (ref readonly Cell cell in InRow(row))
             {
-                yield return byRow[index];
+                found.Add(cell.Block);
             }
         }
+
+        touching[block] = [.. found.Order()];
+    });
+
+    /// <summary>The rows of this cell's voxel and of those that share a face with it.</summary>
+    public int[] RowsAround(Cell cell)
+    {
+        (int i, int j, int k) = Grid.Locate(Region.Voxels[cell.Row]);
+        return Array.FindAll([cell.Row, RowOf(i - 1, j, k), RowOf(i + 1, j, k), RowOf(i, j - 1, k), RowOf(i, j + 1, k), RowOf(i, j, k - 1), RowOf(i, j, k + 1)], row => row >= 0);
     }
 
     private int RowOf(int i, int j, int k) => Grid.Contains(i, j, k) ? rowOfVoxel[Grid.IndexOf(i, j, k)] : -1;

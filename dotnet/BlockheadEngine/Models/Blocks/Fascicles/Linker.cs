@@ -6,9 +6,10 @@ namespace Blockhead.Models.Blocks.Fascicles;
 internal static class Linker
 {
     /// <summary>The same blocks, each with its owner's number, and the fascicles by falling volume times strength.</summary>
-    public static (IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles) Link(IReadOnlyList<Block> blocks, Region region, GradientTable gradients, ParallelOptions parallel)
+    public static (IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles) Link(BlockField field, GradientTable gradients, ParallelOptions parallel)
     {
-        var field = new BlockField(blocks, region, parallel);
+        IReadOnlyList<Block> blocks = field.Blocks;
+        field.FindTouching(parallel);
         double[] strengths = [.. blocks.Select(block => Strength(block.Tissue, gradients))];
         Route[] routes = [.. new Router(field, strengths).Routes()];
         Block[] owned = [.. blocks];

@@ -33,13 +33,13 @@ internal sealed class Router(BlockField field, double[] strengths)
     private const double Slight = 0.15;
 
     private readonly Route?[] owners = new Route?[field.Blocks.Count];
-    private readonly double[] weights = [.. strengths.Select((strength, block) => strength * field.Of(block).Sum(cell => field.VolumeOf(cell)))];
+    private readonly double[] volumes = [.. strengths.Select((_, block) => field.Of(block).Sum(cell => field.VolumeOf(cell)))];
 
     /// <summary>By falling weight, which is volume times strength.</summary>
     public List<Route> Routes()
     {
         List<Route> routes = [];
-        foreach (int block in Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * weights[block]).Where(block => owners[block] is null))
+        foreach (int block in Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * Weight([block])).Where(block => owners[block] is null))
         {
             Route route = Start(block);
             Route? host = Surrounding(route);
@@ -57,7 +57,7 @@ internal sealed class Router(BlockField field, double[] strengths)
         return [.. Bundled(routes).OrderByDescending(route => Weight(route.Owned))];
     }
 
-    private double Weight(List<int> blocks) => blocks.Sum(block => weights[block]);
+    private double Weight(List<int> blocks) => blocks.Sum(block => strengths[block] * volumes[block]);
 
     private double Weight(Cell cell) => strengths[cell.Block] * field.VolumeOf(cell);
 
@@ -171,13 +171,30 @@ internal sealed class Router(BlockField field, double[] strengths)
     /// <summary>Whether much of the lighter route's weight touches fibres of the other that run its way, and their lines do not part.</summary>
     private bool AreSideBySide(Route heavy, Route light)
     {
-        double Strength(Route route) => Weight(route.Owned) / route.Owned.Sum(block => field.Of(block).Sum(cell => field.VolumeOf(cell)));
-        HashSet<int> blocks = [.. heavy.Owned];
-        double leastCos = double.CosPi(Parallel / 180);
-        bool Touches(Cell cell) => field.Around(cell).Any(other => other.Share > 0.25 && blocks.Contains(other.Block) && Math.Abs(other.Fibre.Dot(cell.Fibre)) > leastCos);
+        double Strength(Route route) => Weight(route.Owned) / route.Owned.Sum(block => volumes[block]);
         (CenterLine shorter, CenterLine longer) = heavy.Line.Points.Count < light.Line.Points.Count ? (heavy.Line, light.Line) : (light.Line, heavy.Line);
         return Strength(heavy) < Contrast * Strength(light)
             && shorter.Points.Count(point => (longer.Points[longer.Nearest(point)] - point).Length < Parting * field.Spacing) > NearlyAll * shorter.Points.Count
-            && light.Owned.SelectMany(field.Of).Where(Touches).Sum(Weight) > Contact * Weight(light.Owned);
+            && WeightAlongside(light, [.. heavy.Owned]) > Contact * Weight(light.Owned);
+    }
+
+    /// <summary>The weight of a route's cells that touch one of these blocks and run its way.</summary>
+    private double WeightAlongside(Route route, HashSet<int> blocks)
+    {
+        double leastCos = double.CosPi(Parallel / 180);
+        bool IsAlong(Vec3 fibre, int row)
+        {
+            foreach (ref readonly Cell other in field.InRow(row))
+            {
+                if (other.Share > 0.25 && Math.Abs(other.Fibre.Dot(fibre)) > leastCos && blocks.Contains(other.Block))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+
+        return route.Owned.SelectMany(field.Of).Where(cell => Array.Exists(field.RowsAround(cell), row => IsAlong(cell.Fibre, row))).Sum(Weight);
     }
 }

@@ -13,7 +13,7 @@ internal static class Compartments
 
     public static IReadOnlyList<VoxelMap> Maps(IReadOnlyList<Block> blocks, TissueBackground background, ParallelOptions? parallel)
     {
-        var bricks = new Bricks(background.ShellMeans.Region);
+        var bricks = Bricks.Of(background.ShellMeans.Region);
         var layout = new Layout(blocks, bricks, withSwell: false, parallel ?? new());
         var scheme = new Scheme(background.Gradients);
         int shells = scheme.Shells.Length;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 
@@ -12,6 +13,8 @@ internal sealed class Bricks
 {
     // Spare lanes of the last brick lie where no block reaches.
     private const float FarAway = 1e6f;
+
+    private static readonly ConditionalWeakTable<Region, Bricks> Known = [];
 
     private readonly BoxTree tree;
     private readonly int[] rows;
@@ -63,6 +66,9 @@ internal sealed class Bricks
 
     /// <summary>Half the sides of the box around the region, mm.</summary>
     public Vec3 Reach { get; }
+
+    /// <summary>Cut once for each region, however often it is searched, drawn and measured.</summary>
+    public static Bricks Of(Region region) => Known.GetValue(region, key => new(key));
 
     /// <summary>The rows of the region that a brick's lanes hold.</summary>
     public ReadOnlySpan<int> Rows(int brick) => rows.AsSpan(brick * Wide.Count, Math.Min(Wide.Count, rows.Length - brick * Wide.Count));

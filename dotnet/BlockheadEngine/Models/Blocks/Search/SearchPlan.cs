@@ -11,7 +11,7 @@ internal sealed class SearchPlan(FitProblem problem, IReadOnlyList<Block> initia
     // A pilot in air that needs more blocks than this may have begun badly.
     private const int FewBlocks = 3;
 
-    private readonly Bricks bricks = new(problem.Region);
+    private readonly Bricks bricks = Bricks.Of(problem.Region);
 
     /// <summary>A search that has been run but not finished.</summary>
     /// <param name="inTissue">Null to choose the background.</param>
