@@ -1,5 +1,6 @@
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Csd;
+using Blockhead.Models.MesoFt;
 using Blockhead.Models.Sticks;
 using Blockhead.Models.SticksEm;
 using Blockhead.Models.Tensor;
@@ -18,6 +19,7 @@ internal static class ModelCatalog
         new SticksModel(),
         new SticksEmModel(),
         new ThreeTissueModel(),
+        new MesoFtModel(),
     ];
 
     public static IModel Default => All[0];
