@@ -20,7 +20,10 @@ count() { { grep -oE "$1" || true; } | tr -cd '0-9\n' | awk '{ sum += $1 } END {
 if [[ -z ${BLOCKHEAD_PYTHON:-} ]]; then
     tests/install-packages.sh python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-nibabel python3-vtk9 \
         python3-grpcio python3-protobuf protobuf-compiler protobuf-compiler-grpc mrtrix3 teem-apps \
-        python3-pyqt5 cmake make g++ git openssl strace python3-jsonschema python3-pip python3-venv python3-wheel python3-setuptools
+        python3-pyqt5 cmake make g++ git openssl strace python3-jsonschema python3-pip python3-venv python3-wheel python3-setuptools \
+        pocl-opencl-icd
+    # The tests of generated OpenCL fail without PoCL, where they would otherwise skip.
+    export BLOCKHEAD_REQUIRE_POCL=1
 fi
 if ! "$python" -c 'from google.protobuf.internal import builder' 2>/dev/null; then
     echo "$python needs protobuf 3.21 or newer, as in Debian 12 and Ubuntu 24.04. BLOCKHEAD_PYTHON chooses another Python." >&2

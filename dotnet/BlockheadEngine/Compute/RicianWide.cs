@@ -10,7 +10,7 @@ namespace Blockhead.Compute;
 internal static class RicianWide
 {
     // Sixth powers of more would overflow. By here I1/I0 is 1, and (e^-z I0)^-2 is proportional to z.
-    private const float Largest = 1e6f;
+    public const float Largest = 1e6f;
 
     /// <summary>y·I1/I0(y·ν). Least squares against it lowers the Rician loss (the E-step of EM).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

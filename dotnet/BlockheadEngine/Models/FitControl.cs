@@ -1,3 +1,4 @@
+using Blockhead.Compute;
 using Blockhead.Models.Blocks;
 
 namespace Blockhead.Models;
@@ -10,6 +11,9 @@ internal sealed record FitControl
     public int Seed { get; init; } = DefaultSeed;
 
     public int Threads { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Where a model's kernels run. Null for the SIMD path.</summary>
+    public Gpu? Gpu { get; init; }
 
     /// <summary>Asks for the best fit so far. A model returns that; it does not throw.</summary>
     public CancellationToken Stop { get; init; }

@@ -13,6 +13,9 @@ internal interface IModel
     /// <summary>Whether a fit can start from given blocks or streamlines.</summary>
     bool TakesStart => false;
 
+    /// <summary>The kernels that a fit with these options runs on <see cref="FitControl.Gpu"/>. Without any, it is given no GPU.</summary>
+    IReadOnlyList<Delegate> Kernels(OptionValues options) => [];
+
     IFit Fit(FitProblem problem, OptionValues options, FitControl control);
 
     /// <summary>Rebuilds a fit from the maps and files that it listed.</summary>
