@@ -17,6 +17,8 @@ from xml.etree import ElementTree
 ROOT = Path(__file__).resolve().parents[1]
 PLATFORMS = ("linux-x64", "win-x64", "osx-arm64")
 LICENCES = ROOT / "slicer-extension" / "licences"
+# These packages carry their licence as a file, and do not name it.
+LICENCES_IN_FILES = {"ILGPU": "NCSA", "ILGPU.Algorithms": "NCSA"}
 
 
 def copy_module(folder: Path) -> None:
@@ -50,9 +52,12 @@ def write_notices(engine: Path, caches: list[Path]) -> None:
         [specification, *_] = [path for cache in caches for path in (cache / name.lower()).glob("*.nuspec")]
         facts = ElementTree.parse(specification)
         licence = facts.findtext(".//{*}license") or "not stated"
-        if not (LICENCES / f"{licence}.txt").is_file():
+        if (specification.parent / licence).is_file() and name.partition("/")[0] in LICENCES_IN_FILES:
+            licence = LICENCES_IN_FILES[name.partition("/")[0]]
+        elif (LICENCES / f"{licence}.txt").is_file():
+            licences.add(licence)
+        else:
             sys.exit(f"error: The licence of {name} is {licence}. Check it, and add its text to {LICENCES}.")
-        licences.add(licence)
         holder = facts.findtext(".//{*}copyright") or facts.findtext(".//{*}authors")
         own = [
             p for p in sorted(specification.parent.iterdir()) if re.search("(?i)^licen[cs]e|notice", p.name)

@@ -75,6 +75,8 @@ def test_the_dotnet_tool_installs_from_a_folder_and_fits(clone, scan, tmp_path):
     fresh = {**os.environ, "NUGET_PACKAGES": str(tmp_path / "cache")}
     run("dotnet", "tool", "install", "Blockhead", "--source", feed, "--tool-path", tools, cwd=feed, env=fresh)
     assert_fits(tools / "blockhead", scan, tmp_path)
+    for notice in ("ILGPU/LICENSE.txt", "Google.Protobuf/package.xml", "BSD-3-Clause.txt"):
+        assert list(tools.rglob(f"licences/{notice}"))
 
 
 def test_the_self_contained_build_fits_with_its_own_runtime(clone, scan, tmp_path):

@@ -81,6 +81,7 @@ def test_the_notices_name_every_package_of_the_engine(blockhead, tmp_path):
     for words in (
         "Google.Protobuf",
         "Math.NET Project",
+        "University of Illinois/NCSA Open Source License",
         "Apache License",
         "Redistribution and use",
         "hereby",
