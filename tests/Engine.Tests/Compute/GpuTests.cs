@@ -11,7 +11,7 @@ public class GpuTests
         Gpu gpu = TestGpus.Get(device);
         var faults = new string?[16];
 
-        Parallel.For(0, faults.Length, new() { MaxDegreeOfParallelism = 4 }, n => faults[n] = GpuSelfCheck.Fault(GpuSelfCheck.Answers(gpu)));
+        Parallel.For(0, faults.Length, new() { MaxDegreeOfParallelism = 4 }, n => faults[n] = GpuSelfCheck.Fault(gpu));
 
         Assert.All(faults, Assert.Null);
     }

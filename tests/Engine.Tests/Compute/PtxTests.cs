@@ -26,6 +26,7 @@ public class PtxTests
 
         Assert.Contains(".entry", ptx);
         Assert.DoesNotContain("FusedMultiplyAdd", ptx); // ILGPU accepts it, and emits a call that no driver can resolve.
+        Assert.DoesNotContain("0f00000001", ptx); // What it makes of "test ? 1 : 0" as a float: the integer's bits.
         if (Environment.GetEnvironmentVariable("BLOCKHEAD_PTX_FOLDER") is { } folder)
         {
             File.WriteAllText(Path.Combine(folder, $"{name}.ptx"), ptx);

@@ -17,16 +17,20 @@ public static class TestGpus
     public const string Pocl = "pocl";
 
     private static readonly Lazy<Gpu> SharedEmulated = new(OpenEmulated);
-    private static readonly Lazy<Gpu?> SharedPocl = new(OpenPocl);
+    private static readonly Lazy<Gpu?> SharedPocl = new(() => FindPocl(_ => { }));
 
     public static TheoryData<string> Names => [Emulated, Pocl];
 
     /// <summary>Skips the test where PoCL is absent, unless test.sh has installed it.</summary>
-    internal static Gpu Get(string name)
+    internal static Gpu Get(string name) => name == Pocl ? OrSkip(SharedPocl.Value) : SharedEmulated.Value;
+
+    /// <summary>A PoCL device of the caller's own, with other compiler settings.</summary>
+    internal static Gpu OpenPocl(Action<Context.Builder> configure) => OrSkip(FindPocl(configure));
+
+    private static Gpu OrSkip(Gpu? pocl)
     {
-        Gpu? gpu = name == Pocl ? SharedPocl.Value : SharedEmulated.Value;
-        Assert.SkipWhen(gpu is null && Environment.GetEnvironmentVariable("BLOCKHEAD_REQUIRE_POCL") is null, "PoCL is absent; install pocl-opencl-icd.");
-        return gpu ?? throw new InvalidOperationException("BLOCKHEAD_REQUIRE_POCL is set, but PoCL offers no device.");
+        Assert.SkipWhen(pocl is null && Environment.GetEnvironmentVariable("BLOCKHEAD_REQUIRE_POCL") is null, "PoCL is absent; install pocl-opencl-icd.");
+        return pocl ?? throw new InvalidOperationException("BLOCKHEAD_REQUIRE_POCL is set, but PoCL offers no device.");
     }
 
     internal static Gpu OpenEmulated()
@@ -37,7 +41,7 @@ public static class TestGpus
 
     // ILGPU needs a generic address space, which PoCL 3 lacks. On a CPU all memory is one, so "global" can stand for it,
     // except in a call that is not inlined and takes a local by reference.
-    private static Gpu? OpenPocl()
+    private static Gpu? FindPocl(Action<Context.Builder> configure)
     {
         if (!OperatingSystem.IsLinux())
         {
@@ -45,7 +49,7 @@ public static class TestGpus
         }
 
         Assert.Equal(0, SetNativeVariable(Encoding.UTF8.GetBytes("POCL_EXTRA_BUILD_FLAGS\0"), Encoding.UTF8.GetBytes("-D__generic=__global\0"), overwrite: 1));
-        Context context = Gpu.CreateContext(builder => builder.OpenCL(device => device.PlatformName == "Portable Computing Language"));
+        Context context = Gpu.CreateContext(builder => configure(builder.OpenCL(device => device.PlatformName == "Portable Computing Language")));
         if (context.Devices.OfType<CLDevice>().FirstOrDefault() is not { } pocl)
         {
             context.Dispose();

@@ -19,9 +19,9 @@ internal sealed class Gpu(Accelerator accelerator) : IDisposable
     // OpenCL keeps a launch's arguments in the kernel object, and ILGPU's compiler shares state across a context.
     private readonly Lock turn = new();
 
-    // ILGPU asks for libOpenCL.so, which only development packages provide.
+    // ILGPU asks for libOpenCL.so and libcuda.so, which often only development packages provide.
     static Gpu() => AssemblyLoadContext.Default.ResolvingUnmanagedDll += (_, name) =>
-        name == "OpenCL" && NativeLibrary.TryLoad("libOpenCL.so.1", out nint library) ? library : 0;
+        name is "OpenCL" or "cuda" && NativeLibrary.TryLoad($"lib{name}.so.1", out nint library) ? library : 0;
 
     /// <summary>Such as "cuda: " and the card's name.</summary>
     public string Name { get; } = $"{accelerator.AcceleratorType.ToString().ToLowerInvariant()}: {accelerator.Name.Trim()}";

@@ -7,6 +7,7 @@ internal static class GpuKernels
 {
     public static IReadOnlyList<Delegate> All =>
     [
+        Models.ThreeTissue.TissueKernel.Advance,
         GpuSelfCheck.Kernel,
     ];
 

@@ -8,7 +8,7 @@ internal static class GpuSelfCheck
 {
     private const int Count = 4096;
 
-    /// <summary>Of 1 + |value|. CUDA's approximate exp and log are a hundred times better; half precision is several times worse.</summary>
+    /// <summary>Of 1 + |value|: room for CUDA's approximate exp and log, but not for half precision.</summary>
     private const float Tolerance = 2e-4f;
 
     public static void Kernel(Index1D i, Arguments a)
@@ -18,21 +18,14 @@ internal static class GpuSelfCheck
         a.Answers[2 * i + 1] = RicianScalar.Loss(y, nu);
     }
 
-    /// <summary>Pairs of a sample, from 0.01 to 10 sigmas, and an exponent from -4 to 2.</summary>
-    public static float[] Cases() =>
-        [.. Enumerable.Range(0, Count).SelectMany(i => new[] { 0.01f * MathF.Pow(1000, i / 64 / 63f), i % 64 * (6 / 63f) - 4 })];
-
-    public static float[] Answers(Gpu gpu)
+    /// <summary>How the device's answers differ from the processor's, or null if they agree.</summary>
+    public static string? Fault(Gpu gpu)
     {
-        using MemoryBuffer1D<float, Stride1D.Dense> cases = gpu.Upload(Cases()), answers = gpu.Upload(new float[2 * Count]);
-        gpu.Run(Kernel, Count, new Arguments(cases.View, answers.View));
-        return answers.GetAsArray1D();
-    }
-
-    /// <summary>How a device's answers differ from the processor's, or null if they agree.</summary>
-    public static string? Fault(float[] answers)
-    {
-        float[] cases = Cases();
+        // Pairs of a sample, from 0.01 to 10 sigmas, and an exponent from -4 to 2.
+        float[] cases = [.. Enumerable.Range(0, Count).SelectMany(i => new[] { 0.01f * MathF.Pow(1000, i / 64 / 63f), i % 64 * (6 / 63f) - 4 })];
+        using MemoryBuffer1D<float, Stride1D.Dense> given = gpu.Upload(cases), computed = gpu.Upload(new float[cases.Length]);
+        gpu.Run(Kernel, Count, new Arguments(given.View, computed.View));
+        float[] answers = computed.GetAsArray1D();
         for (int i = 0; i < answers.Length; i++)
         {
             Lanes y = Wide.Of(cases[i & ~1]), target = RicianWide.Target(y, Wide.Sqrt(y) * Wide.Exp(Wide.Of(cases[i | 1])), out Lanes loss);

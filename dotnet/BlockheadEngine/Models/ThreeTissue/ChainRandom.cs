@@ -43,6 +43,14 @@ internal static class ChainRandom
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Uniform(Vector512<uint> keys, uint counter) => (Vector512.ConvertToSingle((Bits(keys, counter) >> 9).AsInt32()) + 0.5f) * UniformScale;
 
+    public static float Bell(uint key, uint counter)
+    {
+        uint bits = Mix(key ^ counter), pairs = (bits & 0x00FF00FF) + ((bits >> 8) & 0x00FF00FF);
+        return ((int)((pairs + (pairs << 16)) >> 16) - BellMean) * BellScale;
+    }
+
+    public static float Uniform(uint key, uint counter) => ((int)(Mix(key ^ counter) >> 9) + 0.5f) * UniformScale;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<uint> Bits(Vector512<uint> keys, uint counter)
     {

@@ -39,6 +39,8 @@ internal sealed class ThreeTissueModel : IModel
 
     public IReadOnlyList<ModelOption> Options => [Tile, Chains, Sweeps, Constraints, Diffusivities];
 
+    public IReadOnlyList<Delegate> Kernels(OptionValues options) => [TissueKernel.Advance];
+
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
         control.Progress?.Invoke(new("priors"));

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Models.Tensor;
 
@@ -24,29 +25,28 @@ internal static class TissueSolver
     {
         TensorFit tensors = TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel);
         var posterior = new Posterior(problem.Region, problem.Sigma, plan.Scheme.MainB);
-        int[][][] batches = [.. tiles.Chunk(WideSampler.TilesPerBatch(plan.Schedule.Chains))];
+        int[][][] batches = [.. tiles.Chunk(control.Gpu is null ? WideSampler.TilesPerBatch(plan.Schedule.Chains) : GpuSampler.TilesPerBatch(plan, tiles[0].Length))];
         var skipped = new bool[batches.Length];
         int caller = Environment.CurrentManagedThreadId, done = 0;
         var sinceReport = Stopwatch.StartNew();
 
-        void Run(ChainPlan chosen, int[][][] work, Action<int, bool> after, CancellationToken stop) =>
-            Parallel.For(0, work.Length, control.Parallel, () => (Sampler: new WideSampler(plan.Scheme), Draws: Array.Empty<float>()), (n, _, own) =>
+        // A GPU takes one large batch at a time, and the cores share its draws.
+        ParallelOptions ParallelIf(bool wanted) => wanted ? control.Parallel : new() { MaxDegreeOfParallelism = 1 };
+        ITissueSampler SamplerOn(Gpu? gpu) => gpu is null ? new WideSampler(plan.Scheme) : new GpuSampler(gpu);
+        void Run(ChainPlan chosen, Gpu? gpu, int[][][] work, Action<int, bool> after, CancellationToken stop) =>
+            Parallel.For(0, work.Length, ParallelIf(gpu is null), () => (Sampler: SamplerOn(gpu), Draws: Array.Empty<float>()), (n, _, own) =>
             {
                 int[] rows = [.. work[n].SelectMany(tile => tile)];
                 int floats = chosen.Schedule.FloatsPerVoxel;
                 own.Draws = own.Draws.Length < rows.Length * floats ? new float[rows.Length * floats] : own.Draws;
                 bool finished = !stop.IsCancellationRequested && own.Sampler.Sample(chosen, Batch(problem, plan.Scheme, tensors, work[n], rows), own.Draws, stop);
-                for (int i = 0; finished && i < rows.Length; i++)
-                {
-                    posterior.Add(rows[i], own.Draws.AsSpan(i * floats, floats), chosen.Schedule.Chains);
-                }
-
+                Parallel.For(0, finished ? rows.Length : 0, ParallelIf(gpu is not null), i => posterior.Add(rows[i], own.Draws.AsSpan(i * floats, floats), chosen.Schedule.Chains));
                 after(n, finished);
                 return own;
             }, _ => { });
 
         control.Progress?.Invoke(new("sampling"));
-        Run(plan, batches, (n, finished) =>
+        Run(plan, control.Gpu, batches, (n, finished) =>
         {
             skipped[n] = !finished;
             int voxels = Interlocked.Add(ref done, finished ? batches[n].Sum(tile => tile.Length) : 0);
@@ -58,12 +58,18 @@ internal static class TissueSolver
         }, control.Stop);
 
         int[][][] rest = [.. batches.Where((_, n) => skipped[n]).SelectMany(batch => batch).Chunk(WideSampler.TilesPerBatch(Hasty.Chains))];
-        Run(plan with { Schedule = Hasty }, rest, (_, _) => { }, CancellationToken.None);
+        Run(plan with { Schedule = Hasty }, gpu: null, rest, (_, _) => { }, CancellationToken.None);
         return posterior.Maps;
     }
 
+    private static int[] Starts(int[][] tiles)
+    {
+        int voxels = 0;
+        return [0, .. tiles.Select(tile => voxels += tile.Length)];
+    }
+
     private static ChainBatch Batch(FitProblem problem, ChainScheme scheme, TensorFit tensors, int[][] tiles, int[] rows) => new(
-        [.. Enumerable.Range(0, tiles.Length + 1).Select(n => tiles.Take(n).Sum(tile => tile.Length))],
+        Starts(tiles),
         [.. rows.Select(row => problem.Region.Voxels[row])],
         [.. rows.SelectMany(row => scheme.Volumes.Select(volume => (float)Math.Min(problem.Observed[row][volume] / problem.Sigma, LargestSignal)))],
         [.. rows.SelectMany(row => tensors.MatrixOf(row).SymmetricEigen().Vectors.Row0.ToArray()).Select(x => (float)x)]);

@@ -1,6 +1,7 @@
 using Blockhead.Imaging;
 using Blockhead.Models.ThreeTissue;
 using Blockhead.Noise;
+using Blockhead.Tests.Compute;
 
 namespace Blockhead.Tests.Models.ThreeTissue;
 
@@ -13,18 +14,39 @@ public class TissueSamplerTests
     [InlineData(true)]
     public void The_vector_sampler_makes_the_draws_of_the_plain_one(bool shared)
     {
-        var table = new GradientTable([1000, 0, 2500, 1000, 2500, 1000, 1000, 2500, 1000], Synthetic.Table(0, 9).DirectionsRas);
-        var plan = new ChainPlan(new(table), TissuePriors.Of(Signals, TissuePriors.ThesisDiffusivities, shared), new(3, 20, 2, 3), shared, Seed: 5);
-        Scan scan = Mixtures.Scan(0, 2, 50, table);
-        int[] voxels = [.. Enumerable.Range(3, 12)];
-        float[] samples = [.. voxels.SelectMany(voxel => plan.Scheme.Volumes.Select(volume => scan.Image.Volumes[volume][voxel] / 50))];
-        ChainBatch batch = Batch(shared ? [0, 3, 5, 6, 8, 11, 12] : [.. Enumerable.Range(0, 13)], samples);
+        (ChainPlan plan, ChainBatch batch) = Mixed(shared, burnIn: 20);
 
-        float[] fast = Sample(new WideSampler(plan.Scheme), plan, batch), plain = Sample(new PlainSampler(), plan, batch);
+        AssertSameChains(Sample(new PlainSampler(), plan, batch), Sample(new WideSampler(plan.Scheme), plan, batch));
+    }
 
-        // Rounding can tip a verdict, and that chain then goes its own way.
-        bool[] same = [.. fast.Zip(plain, (a, b) => Math.Abs(a - b) < 2e-3 * (1 + Math.Abs(b))).Chunk(2 * Draw.Width).Select(chain => chain.All(close => close))];
-        Assert.InRange(same.Count(close => close), 0.8 * same.Length, same.Length);
+    [Theory]
+    [InlineData(TestGpus.Emulated, false)]
+    [InlineData(TestGpus.Emulated, true)]
+    [InlineData(TestGpus.Pocl, false)]
+    [InlineData(TestGpus.Pocl, true)]
+    public void The_kernel_makes_the_draws_of_the_vector_sampler(string device, bool shared)
+    {
+        (ChainPlan plan, ChainBatch batch) = Mixed(shared, burnIn: 30);
+
+        AssertSameChains(Sample(new WideSampler(plan.Scheme), plan, batch), Sample(new GpuSampler(TestGpus.Get(device)), plan, batch));
+    }
+
+    [Theory, MemberData(nameof(TestGpus.Names), MemberType = typeof(TestGpus))]
+    public void The_length_of_launches_does_not_change_the_draws(string device)
+    {
+        (ChainPlan plan, ChainBatch batch) = Mixed(shared: false, burnIn: 10);
+        float[] Draws(TimeSpan shortLaunch) => Sample(new GpuSampler(TestGpus.Get(device)) { ShortLaunch = shortLaunch }, plan, batch);
+
+        Assert.Equal(Draws(TimeSpan.Zero), Draws(TimeSpan.FromDays(1)));
+    }
+
+    [Fact]
+    public void Stop_ends_a_chain_on_the_device_that_would_run_for_hours()
+    {
+        (ChainPlan plan, ChainBatch batch) = Mixed(shared: false, burnIn: 1_000_000_000);
+        using var stop = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
+
+        Assert.False(new GpuSampler(TestGpus.Get(TestGpus.Emulated)).Sample(plan, batch, [], stop.Token));
     }
 
     /// <summary>A wrong Jacobian in any move would show here.</summary>
@@ -68,6 +90,23 @@ public class TissueSamplerTests
         Assert.Equal(2, mean, 1e-12);
         Assert.Equal(11.0 / 3, deviation * deviation, 1e-12);
         Assert.Equal(11.0 / 3, rHat, 1e-12);
+    }
+
+    /// <summary>Two shells, with samples both bright and near the noise floor.</summary>
+    private static (ChainPlan Plan, ChainBatch Batch) Mixed(bool shared, int burnIn)
+    {
+        var table = new GradientTable([1000, 0, 2500, 1000, 2500, 1000, 1000, 2500, 1000], Synthetic.Table(0, 9).DirectionsRas);
+        var plan = new ChainPlan(new(table), TissuePriors.Of(Signals, TissuePriors.ThesisDiffusivities, shared), new(3, burnIn, 2, 3), shared, Seed: 5);
+        Scan scan = Mixtures.Scan(0, 2, 50, table);
+        float[] samples = [.. Enumerable.Range(3, 12).SelectMany(voxel => plan.Scheme.Volumes.Select(volume => scan.Image.Volumes[volume][voxel] / 50))];
+        return (plan, Batch(shared ? [0, 3, 5, 6, 8, 11, 12] : [.. Enumerable.Range(0, 13)], samples));
+    }
+
+    /// <summary>Rounding can tip a verdict, and that chain then goes its own way.</summary>
+    private static void AssertSameChains(float[] expected, float[] actual)
+    {
+        bool[] same = [.. actual.Zip(expected, (a, b) => Math.Abs(a - b) < 2e-3 * (1 + Math.Abs(b))).Chunk(2 * Draw.Width).Select(chain => chain.All(close => close))];
+        Assert.InRange(same.Count(close => close), 0.8 * same.Length, same.Length);
     }
 
     private static ChainBatch Batch(int[] starts, float[] samples) =>
