@@ -28,7 +28,7 @@ internal sealed class FitCommand
         "--checkpoint-every", "SECONDS", $"How often to save the blocks so far, from which a killed fit continues. [default: {Checkpoint.DefaultSeconds}]", 0);
     private readonly Option<int?> seed = CommandParts.Number<int>("--seed", "N", $"The same seed gives the same fit at any thread count. [default: {FitControl.DefaultSeed}]", 0);
     private readonly Option<int?> threads = CommandParts.Number<int>("--threads", "N", "The most cores to use. [default: all]", 1);
-    private readonly Option<string> device = new("--device") { HelpName = "auto|cpu", Description = "Where to compute. Both mean the CPU; cuda and opencl are not available." };
+    private readonly Option<string> device = new("--device") { HelpName = "auto|cpu|cuda|opencl", Description = "Where to compute. auto takes a GPU if the model can use one and it passes a self-check. [default: auto]" };
 
     public static Command Create() => new FitCommand().Build();
 
@@ -42,7 +42,6 @@ internal sealed class FitCommand
 
     private int Run(ParseResult parsed)
     {
-        CheckDevice(parsed.GetValue(device));
         FitSettings settings = ReadSettings(parsed);
         var job = new FitJob(parsed.GetRequiredValue(output), parsed.GetValue(force), WithPredicted: !parsed.GetValue(noPredicted));
         job = job with { CheckpointSeconds = parsed.GetValue(checkpointEvery) ?? Checkpoint.DefaultSeconds };
@@ -72,6 +71,7 @@ internal sealed class FitCommand
             Options = model.Values(parsed),
             Sigma = parsed.GetValue(sigma),
             TimeLimit = parsed.GetValue(timeLimit) is { } seconds ? TimeSpan.FromSeconds(Math.Clamp(seconds, int.MinValue, int.MaxValue)) : null,
+            Device = parsed.GetValue(device) ?? DeviceChooser.Auto,
             MapFormat = parsed.GetValue(mapFormat) == "nrrd" ? MapFormat.Nrrd : MapFormat.Nifti,
             Inputs = NameInputs(parsed),
         };
@@ -100,15 +100,5 @@ internal sealed class FitCommand
         }
 
         return inputs;
-    }
-
-    private static void CheckDevice(string? name)
-    {
-        if (name is not (null or "auto" or "cpu"))
-        {
-            throw new BadInputException(name is "cuda" or "opencl"
-                ? $"The device '{name}' is not available: this version of Blockhead computes on the CPU alone. Use --device cpu."
-                : $"--device must be auto or cpu, not '{name}'.");
-        }
     }
 }

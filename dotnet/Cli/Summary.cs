@@ -26,6 +26,7 @@ internal static class Summary
         }
 
         yield return ("AICc", report.Aicc is { } aicc ? $"{aicc:N0}{(report.AiccGain is { } gain and not 0 ? $" ({AgainstTensor(gain)})" : "")}" : "undefined");
+        yield return ("Device", report.Device ?? DeviceChooser.Cpu);
         yield return ("Time", $"{report.Seconds:F1} s{(report.StoppedEarly ? "; stopped early, with the best fit so far" : "")}");
     }
 

@@ -62,6 +62,7 @@ def test_the_output_folder_is_checked_before_the_scan_is_read(blockhead, phantom
         ("--roi 1,2,3", "six numbers"),
         ("--label 7", "label 7"),
         ("--device cuda", "not available"),
+        ("--device gpu", "auto, cpu, cuda or opencl"),
         ("--sigmas 3", "no option '--sigmas'"),
         ("--seed", "--seed"),
         ("--grad --sigma 2", "--grad needs a value"),

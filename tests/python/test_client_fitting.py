@@ -65,6 +65,7 @@ def test_a_fit_finds_the_bar_and_describes_it(fit):
     np.testing.assert_allclose(block.center, BAR.center, atol=0.2)
     assert abs(block.axes[0, 0]) > 0.99
     assert fit.aicc < fit.tensor_aicc and not fit.stopped_early
+    assert fit.report()["device"] == fit.device
     assert fit.report()["aicc"] == fit.aicc == fit.history().aicc[-1]
 
     volume = fit.table()["volume"]
@@ -245,6 +246,7 @@ def test_models_come_with_their_options(client):
         ({"sigma": float("nan")}, "noise level"),
         ({"time_limit": float("nan")}, "time limit"),
         ({"threads": 0}, "threads"),
+        ({"device": "cuda", "model": "tensor"}, "'cuda' is not available: the model 'tensor'"),
         ({"label": 1}, "without a mask"),
         ({"box": Box.from_corners([900, 0, 0], [910, 5, 5])}, "outside the scan"),
         ({"box": Box([0, 0], [1, 1, 1])}, "center must have the shape"),

@@ -44,6 +44,9 @@ internal sealed record FitReport
 
     public required int Seed { get; init; }
 
+    /// <summary>"cpu", or a <see cref="Compute.Gpu.Name"/>. Null in a fit that was saved without one, which ran on the CPU.</summary>
+    public string? Device { get; init; }
+
     public required double? TimeLimit { get; init; }
 
     public required int InitialBlocks { get; init; }

@@ -46,6 +46,9 @@ internal static class FitRunner
 
         Report(new("preparing"));
         CheckRegion(scan, region);
+        List<string> deviceWarnings = [];
+        control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(settings.Device, model, options, deviceWarnings) };
+        scan = scan with { Warnings = [.. deviceWarnings, .. scan.Warnings] };
         if (settings is { Tracts: { Count: > 0 } tracts, InitialBlocks.Count: 0 })
         {
             List<string> warnings = [.. scan.Warnings];
@@ -102,6 +105,7 @@ internal static class FitRunner
             Seconds = Math.Round(clock.Elapsed.TotalSeconds, 3),
             StoppedEarly = stoppedEarly,
             Seed = control.Seed,
+            Device = control.Gpu?.Name ?? DeviceChooser.Cpu,
             TimeLimit = settings.TimeLimit?.TotalSeconds,
             InitialBlocks = settings.InitialBlocks.Count,
             Options = options.All,

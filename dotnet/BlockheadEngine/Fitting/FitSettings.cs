@@ -24,6 +24,9 @@ internal sealed record FitSettings
     /// <summary>Streamlines to start from, in RAS mm. They give the initial blocks where there are none yet.</summary>
     public IReadOnlyList<Vec3[]> Tracts { get; init; } = [];
 
+    /// <summary>As <c>--device</c>. A GPU that <see cref="FitControl"/> already holds comes first.</summary>
+    public string Device { get; init; } = DeviceChooser.Cpu;
+
     public MapFormat MapFormat { get; init; } = MapFormat.Nifti;
 
     /// <summary>Where the scan and the region came from, such as file names. Only copied into the report.</summary>
@@ -43,9 +46,15 @@ internal sealed record FitSettings
         }
 
         IModel model = ModelCatalog.Find(Model);
-        return model.TakesStart || InitialBlocks.Count + Tracts.Count == 0
-            ? (model, new OptionValues(model, Options))
+        OptionValues options = model.TakesStart || InitialBlocks.Count + Tracts.Count == 0
+            ? new(model, Options)
             : throw new BadInputException($"The model '{Model}' cannot start from blocks or streamlines.");
+        if (Device != DeviceChooser.Auto)
+        {
+            DeviceChooser.OfThisMachine.Choose(Device, model, options, warnings: []);
+        }
+
+        return (model, options);
     }
 
     /// <summary>The same settings, starting from the streamlines that <paramref name="read"/> hands over one by one.</summary>

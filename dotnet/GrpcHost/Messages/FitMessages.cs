@@ -26,6 +26,7 @@ internal static class FitMessages
             Options = message.Options,
             Sigma = message.HasSigma ? message.Sigma : null,
             TimeLimit = message.HasTimeLimit ? TimeSpan.FromSeconds(message.TimeLimit) : null,
+            Device = message.Device is "" ? DeviceChooser.Auto : message.Device,
             InitialBlocks = BlockCheck.Checked(initialBlocks),
             Tracts = tracts,
         };
@@ -66,6 +67,7 @@ internal static class FitMessages
             NegLogLikelihood = report.NegLogLikelihood,
             Seconds = report.Seconds,
             StoppedEarly = report.StoppedEarly,
+            Device = report.Device ?? DeviceChooser.Cpu,
             BlockCount = (uint)fit.Blocks.Count,
             FascicleCount = (uint)fit.Fascicles.Count,
             Warnings = { report.Warnings },

@@ -173,9 +173,9 @@ class BlockheadLogic:
         if not fit.is_on_its_scan():
             raise UserError(f"'{fit.dwi.GetName()}' has moved since it was fitted. Start a new fit instead.")
         grows = not deleted if regrow is None else regrow
-        work = Work(
-            scan, record.region, record.settings, scan_warnings(fit.dwi), record.files, deleted, grows
-        )
+        # The scene may have come from a machine with another GPU.
+        settings = {**record.settings, "device": "cpu" if record.settings.get("device") == "cpu" else None}
+        work = Work(scan, record.region, settings, scan_warnings(fit.dwi), record.files, deleted, grows)
         self._start(work, fit.dwi, fit)
 
     def refit_on_release(self, roi: Node, request: Callable[[], FitRequest] | None = None) -> None:

@@ -39,6 +39,7 @@ class Summary:
     warnings: list[str]
     maps: dict[str, str]
     """Descriptions by name."""
+    device: str = "cpu"
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ class FitRequest:
     threads: int | None = None
     tracts: Node = None
     """A fibre bundle or a line model to start from."""
+    device: str | None = None
+    """auto, cpu, cuda or opencl."""
 
     def settings(self) -> dict[str, Any]:
         """The client's arguments that are not about the region, as JSON can hold them."""
@@ -42,4 +44,5 @@ class FitRequest:
             "time_limit": None if self.time_limit is None else float(self.time_limit),
             "seed": None if self.seed is None else int(self.seed),
             "threads": None if self.threads is None else int(self.threads),
+            "device": self.device,
         }

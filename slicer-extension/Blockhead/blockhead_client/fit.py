@@ -45,6 +45,7 @@ class Fit(Held):
         self.tensor_aicc: float | None = optional(summary, "tensor_aicc")
         self.seconds: float = summary.seconds
         self.stopped_early: bool = summary.stopped_early
+        self.device: str = summary.device or "cpu"
         self.block_count: int = summary.block_count
         self.fascicle_count: int = summary.fascicle_count
         self.warnings: list[str] = list(summary.warnings)

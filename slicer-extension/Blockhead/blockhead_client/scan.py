@@ -40,6 +40,7 @@ class Scan(Held):
         time_limit: float | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        device: str | None = None,
         initial_blocks: Iterable[Block] = (),
         tracts: Iterable[ArrayLike] = (),
         on_progress: Callable[[Progress], object] | None = None,
@@ -48,8 +49,8 @@ class Scan(Held):
 
         `label` takes one value of the mask. `Client.models` lists the models and their `options`. The
         noise level `sigma` is estimated if absent. After `time_limit` seconds the best fit so far is the
-        result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. An exception in
-        `on_progress`, or Ctrl-C, cancels the fit.
+        result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. `device` is auto, cpu,
+        cuda or opencl. An exception in `on_progress`, or Ctrl-C, cancels the fit.
         """
         with self.start_fit(
             mask=mask,
@@ -61,6 +62,7 @@ class Scan(Held):
             time_limit=time_limit,
             seed=seed,
             threads=threads,
+            device=device,
             initial_blocks=initial_blocks,
             tracts=tracts,
             preview=on_progress is not None,
@@ -82,6 +84,7 @@ class Scan(Held):
         time_limit: float | None = None,
         seed: int | None = None,
         threads: int | None = None,
+        device: str | None = None,
         initial_blocks: Iterable[Block] = (),
         tracts: Iterable[ArrayLike] = (),
         preview: bool = True,
@@ -98,6 +101,7 @@ class Scan(Held):
             time_limit=time_limit,
             seed=seed,
             threads=threads,
+            device=device,
             preview=preview,
         )
         blocks = [service.FitRequest(initial_blocks=batch) for batch in encode_blocks(initial_blocks)]

@@ -294,8 +294,14 @@ def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_pa
     run_until(lambda: ui.fitButton.enabled)
     assert "cannot start from" in ui.errorLabel.text
     ui.tractSelector.setCurrentNode(None)
+    choose(ui.deviceCombo, ui.deviceCombo.findText("GPU (CUDA)"))
+    click(ui.fitButton)
+    run_until(lambda: ui.fitButton.enabled)
+    assert "'cuda' is not available" in ui.errorLabel.text
+    choose(ui.deviceCombo, ui.deviceCombo.findText("CPU"))
     click(ui.fitButton)
     tensor = finish(panel)
+    assert "s on the CPU" in ui.summaryLabel.text
     assert layers.call_args.kwargs["foreground"] is panel.logic.map_volume(tensor, "fa")
     assert ui.peaksCheck.checked and not (ui.plotButton.visible or ui.tractsCheck.visible)
     ui.peaksCheck.click()

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from blockhead_client import Model, ModelOption
 
 _AUTOMATIC = "automatic"
+_DEVICES = {"auto": _AUTOMATIC, "cpu": "CPU", "cuda": "GPU (CUDA)", "opencl": "GPU (OpenCL)"}
 
 
 class _OptionPage:
@@ -58,6 +59,8 @@ class AdvancedSection:
     def __init__(self, ui: Any, logic: BlockheadLogic, actions: Actions) -> None:
         self._ui, self._logic, self._actions = ui, logic, actions
         self._pages: list[_OptionPage] = []
+        for device, words in _DEVICES.items():
+            ui.deviceCombo.addItem(words, device)
         ui.advancedSection.connect("contentsCollapsed(bool)", self._on_collapsed)
         ui.modelCombo.connect("currentIndexChanged(int)", self._show_page)
 
@@ -86,6 +89,7 @@ class AdvancedSection:
             sigma=_noise_level(ui.sigmaEdit.text.strip()),
             time_limit=ui.timeLimitSpin.value or None,
             seed=ui.seedSpin.value,
+            device=ui.deviceCombo.currentData,
         )
 
     def _on_collapsed(self, collapsed: bool) -> None:

@@ -18,7 +18,7 @@ def progress(status: Status) -> str:
 
 def summary(fit: Summary) -> str:
     facts = _counted(fit.block_count or None, "block") + _counted(fit.fascicle_count or None, "fascicle")
-    facts += [f"{fit.seconds:.1f} s", f"noise level {fit.sigma:.3g}"]
+    facts += [f"{fit.seconds:.1f} s on {_device(fit.device)}", f"noise level {fit.sigma:.3g}"]
     score = _score(fit.aicc, None if fit.model == "tensor" else fit.tensor_aicc)
     return f"{', '.join(facts)}{', stopped early' if fit.stopped_early else ''}.\n{score}".strip()
 
@@ -35,6 +35,10 @@ def verdict(comparison: SceneComparison) -> str | None:
 
 def _counted(count: int | None, noun: str) -> list[str]:
     return [] if count is None else [f"1 {noun}" if count == 1 else f"{count} {noun}s"]
+
+
+def _device(name: str) -> str:
+    return "the CPU" if name == "cpu" else f"the GPU ({name})"
 
 
 def _score(aicc: float | None, tensor: float | None) -> str:

@@ -28,7 +28,7 @@ class FilePiece(_message.Message):
     def __init__(self, header: _Optional[_Union[FileHeader, _Mapping]] = ..., chunk: _Optional[_Union[_imaging_pb2.Chunk, _Mapping]] = ...) -> None: ...
 
 class FitSettings(_message.Message):
-    __slots__ = ["box", "mask_id", "mask_label", "model", "options", "preview", "scan_id", "seed", "sigma", "threads", "time_limit"]
+    __slots__ = ["box", "device", "mask_id", "mask_label", "model", "options", "preview", "scan_id", "seed", "sigma", "threads", "time_limit"]
     class OptionsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -37,6 +37,7 @@ class FitSettings(_message.Message):
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     BOX_FIELD_NUMBER: _ClassVar[int]
+    DEVICE_FIELD_NUMBER: _ClassVar[int]
     MASK_ID_FIELD_NUMBER: _ClassVar[int]
     MASK_LABEL_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -48,6 +49,7 @@ class FitSettings(_message.Message):
     THREADS_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     box: _imaging_pb2.Box
+    device: str
     mask_id: str
     mask_label: int
     model: str
@@ -58,12 +60,13 @@ class FitSettings(_message.Message):
     sigma: float
     threads: int
     time_limit: float
-    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ...) -> None: ...
+    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., device: _Optional[str] = ...) -> None: ...
 
 class FitSummary(_message.Message):
-    __slots__ = ["aicc", "block_count", "fascicle_count", "file_names", "fit_id", "k", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "tensor_aicc", "warnings"]
+    __slots__ = ["aicc", "block_count", "device", "fascicle_count", "file_names", "fit_id", "k", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "tensor_aicc", "warnings"]
     AICC_FIELD_NUMBER: _ClassVar[int]
     BLOCK_COUNT_FIELD_NUMBER: _ClassVar[int]
+    DEVICE_FIELD_NUMBER: _ClassVar[int]
     FASCICLE_COUNT_FIELD_NUMBER: _ClassVar[int]
     FILE_NAMES_FIELD_NUMBER: _ClassVar[int]
     FIT_ID_FIELD_NUMBER: _ClassVar[int]
@@ -79,6 +82,7 @@ class FitSummary(_message.Message):
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     aicc: float
     block_count: int
+    device: str
     fascicle_count: int
     file_names: _containers.RepeatedScalarFieldContainer[str]
     fit_id: str
@@ -92,7 +96,7 @@ class FitSummary(_message.Message):
     stopped_early: bool
     tensor_aicc: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, fit_id: _Optional[str] = ..., model: _Optional[str] = ..., k: _Optional[int] = ..., n: _Optional[int] = ..., sigma: _Optional[float] = ..., neg_log_likelihood: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., seconds: _Optional[float] = ..., stopped_early: bool = ..., block_count: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., maps: _Optional[_Iterable[_Union[MapInfo, _Mapping]]] = ..., file_names: _Optional[_Iterable[str]] = ..., fascicle_count: _Optional[int] = ...) -> None: ...
+    def __init__(self, fit_id: _Optional[str] = ..., model: _Optional[str] = ..., k: _Optional[int] = ..., n: _Optional[int] = ..., sigma: _Optional[float] = ..., neg_log_likelihood: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., seconds: _Optional[float] = ..., stopped_early: bool = ..., block_count: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., maps: _Optional[_Iterable[_Union[MapInfo, _Mapping]]] = ..., file_names: _Optional[_Iterable[str]] = ..., fascicle_count: _Optional[int] = ..., device: _Optional[str] = ...) -> None: ...
 
 class HistoryPoint(_message.Message):
     __slots__ = ["aicc", "block_count", "seconds"]

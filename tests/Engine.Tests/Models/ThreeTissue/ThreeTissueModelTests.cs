@@ -3,6 +3,7 @@ using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.ThreeTissue;
+using Blockhead.Tests.Compute;
 
 namespace Blockhead.Tests.Models.ThreeTissue;
 
@@ -39,6 +40,24 @@ public class ThreeTissueModelTests
             Assert.Equal(0.54, result.Map("fibre_fa")[Pure], 0.08);
             Assert.True(result.Map("cone")[Pure] < 8 && result.Map("cone")[0] > 25);
         }
+    }
+
+    [Theory]
+    [InlineData(TestGpus.Emulated, "1")]
+    [InlineData(TestGpus.Pocl, "1")]
+    [InlineData(TestGpus.Pocl, "2")]
+    public void A_whole_fit_on_a_device_finds_the_fractions_as_the_SIMD_path_does(string device, string tile)
+    {
+        Scan scan = Mixtures.Scan(0, 2, Sigma, Synthetic.Table(3, 24));
+        Dictionary<string, string> options = new() { ["tile"] = tile, ["chain-length"] = "200" };
+        double Error(FitResult fit) => fit.Map("csf_fraction").Select((fraction, voxel) => Math.Abs(fraction - Mixtures.Fractions(voxel, 0, 2).X)).Average();
+
+        FitResult simd = Fit(scan, 22, options), onDevice = Fit(scan, 22, options, new() { Gpu = TestGpus.Get(device) });
+
+        Assert.Equal(("cpu", TestGpus.Get(device).Name), (simd.Report.Device, onDevice.Report.Device));
+        Assert.NotEqual(simd.Map("csf_fraction"), onDevice.Map("csf_fraction"));
+        Assert.InRange(Error(onDevice), 0, 0.08);
+        Assert.Equal(Error(simd), Error(onDevice), 0.01);
     }
 
     [Fact]
