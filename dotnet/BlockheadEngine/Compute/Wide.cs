@@ -84,6 +84,16 @@ internal static class Wide
         return sum * (1f / values.Length);
     }
 
+    /// <summary>The first lane that holds the least value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int LaneOfLeast(Lanes x)
+    {
+        Vector256<float> half = Vector256.MinNative(x.GetLower(), x.GetUpper());
+        Vector128<float> quarter = Vector128.MinNative(half.GetLower(), half.GetUpper());
+        float least = float.MinNative(float.MinNative(quarter[0], quarter[1]), float.MinNative(quarter[2], quarter[3]));
+        return System.Numerics.BitOperations.TrailingZeroCount(Vector512.Equals(x, Of(least)).ExtractMostSignificantBits()) & (Count - 1);
+    }
+
     /// <summary>e^x, within 1e-5 relative. x is held to [-40, 80], which keeps squares clear of slow subnormal numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Exp(Lanes x) => Exp2(Clamp(x, -40, 80) * 1.44269504f);

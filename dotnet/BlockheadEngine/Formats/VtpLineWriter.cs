@@ -38,7 +38,7 @@ internal static class VtpLineWriter
             """));
     }
 
-    private static string DataArray<T>(string name, string type, int components, T[] values)
+    public static string DataArray<T>(string name, string type, int components, T[] values)
         where T : struct
     {
         ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(values.AsSpan());

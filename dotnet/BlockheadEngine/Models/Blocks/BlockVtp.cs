@@ -1,5 +1,5 @@
-using System.Runtime.InteropServices;
 using System.Text;
+using static Blockhead.Formats.VtpLineWriter;
 
 namespace Blockhead.Models.Blocks;
 
@@ -9,7 +9,7 @@ internal static class BlockVtp
     public static void Write(Stream stream, IReadOnlyList<Block> blocks)
     {
         BlockMesh mesh = BlockMesh.Of(blocks);
-        string PerBlock(string name, Func<Block, double> value) => Array(name, "Float32", 1, [.. mesh.BlockOfTriangle.Select(index => (float)value(blocks[index]))]);
+        string PerBlock(string name, Func<Block, double> value) => DataArray(name, "Float32", 1, [.. mesh.BlockOfTriangle.Select(index => (float)value(blocks[index]))]);
 
         // Slicer reads an untagged model as LPS. The SPACE array holds "RAS" as character codes.
         stream.Write(Encoding.ASCII.GetBytes($"""
@@ -21,32 +21,24 @@ internal static class BlockVtp
             </FieldData>
             <Piece NumberOfPoints="{mesh.PointsRas.Length / 3}" NumberOfPolys="{mesh.BlockOfTriangle.Length}">
             <Points>
-            {Array("Points", "Float32", 3, mesh.PointsRas)}
+            {DataArray("Points", "Float32", 3, mesh.PointsRas)}
             </Points>
             <Polys>
-            {Array("connectivity", "Int32", 1, mesh.Triangles)}
-            {Array("offsets", "Int32", 1, [.. Enumerable.Range(1, mesh.BlockOfTriangle.Length).Select(count => 3 * count)])}
+            {DataArray("connectivity", "Int32", 1, mesh.Triangles)}
+            {DataArray("offsets", "Int32", 1, [.. Enumerable.Range(1, mesh.BlockOfTriangle.Length).Select(count => 3 * count)])}
             </Polys>
             <CellData Scalars="fa">
-            {Array("block", "Int32", 1, [.. mesh.BlockOfTriangle.Select(index => index + 1)])}
-            {Array("fascicle", "Int32", 1, [.. mesh.BlockOfTriangle.Select(index => blocks[index].Fascicle)])}
+            {DataArray("block", "Int32", 1, [.. mesh.BlockOfTriangle.Select(index => index + 1)])}
+            {DataArray("fascicle", "Int32", 1, [.. mesh.BlockOfTriangle.Select(index => blocks[index].Fascicle)])}
             {PerBlock("fa", block => block.Tissue.Fa)}
             {PerBlock("md", block => block.Tissue.Md)}
             {PerBlock("volume", block => block.Volume)}
-            {Array("fibre_ras", "Float32", 3, mesh.FibreOfTriangleRas)}
+            {DataArray("fibre_ras", "Float32", 3, mesh.FibreOfTriangleRas)}
             </CellData>
             </Piece>
             </PolyData>
             </VTKFile>
 
             """));
-    }
-
-    private static string Array<T>(string name, string type, int components, T[] values)
-        where T : struct
-    {
-        ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(values.AsSpan());
-        string data = Convert.ToBase64String([.. BitConverter.GetBytes(bytes.Length), .. bytes]);
-        return $"""<DataArray type="{type}" Name="{name}" NumberOfComponents="{components}" format="binary">{data}</DataArray>""";
     }
 }

@@ -1,3 +1,4 @@
+using Blockhead.Compute;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.Blocks.Fascicles;
@@ -9,6 +10,9 @@ internal sealed class CenterLine
     private const double Smoothing = 2.5;
 
     private readonly Vec3[] points, tangents;
+
+    // The points from the first, with the last repeated to fill its lanes.
+    private readonly WideVec3[] offsets;
 
     /// <summary>Resamples a path of some length at about <paramref name="spacing"/> mm.</summary>
     public CenterLine(IReadOnlyList<Vec3> path, double spacing)
@@ -32,6 +36,11 @@ internal sealed class CenterLine
         }
 
         tangents = [.. points.Select((_, point) => (points[Math.Min(point + 1, points.Length - 1)] - points[Math.Max(point - 1, 0)]).Unit())];
+        offsets = new WideVec3[(points.Length + Wide.Count - 1) / Wide.Count];
+        for (int slot = 0; slot < offsets.Length * Wide.Count; slot++)
+        {
+            offsets[slot / Wide.Count].SetLane(slot % Wide.Count, points[Math.Min(slot, points.Length - 1)] - points[0]);
+        }
     }
 
     public IReadOnlyList<Vec3> Points => points;
@@ -45,17 +54,17 @@ internal sealed class CenterLine
 
     public int Nearest(Vec3 position)
     {
-        (int nearest, double least) = (0, double.PositiveInfinity);
-        for (int point = 0; point < points.Length; point++)
+        var at = new WideVec3(position - points[0]);
+        Lanes least = Wide.Of(float.MaxValue), group = Lanes.Zero;
+        for (int index = 0; index < offsets.Length; index++)
         {
-            Vec3 gap = position - points[point];
-            if (gap.Dot(gap) < least)
-            {
-                (nearest, least) = (point, gap.Dot(gap));
-            }
+            var gap = new WideVec3(offsets[index].X - at.X, offsets[index].Y - at.Y, offsets[index].Z - at.Z);
+            group = Wide.IfGreater(least, gap.Dot(gap), Wide.Of(index), group);
+            least = Wide.Min(least, gap.Dot(gap));
         }
 
-        return nearest;
+        int lane = Wide.LaneOfLeast(least);
+        return Math.Min((int)group[lane] * Wide.Count + lane, points.Length - 1);
     }
 
     /// <summary>Whether a position is within <paramref name="reach"/> mm of the line, with a direction within so many degrees of the line's there.</summary>

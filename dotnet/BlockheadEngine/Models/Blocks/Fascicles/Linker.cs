@@ -11,7 +11,7 @@ internal static class Linker
         IReadOnlyList<Block> blocks = field.Blocks;
         field.FindTouching(parallel);
         double[] strengths = [.. blocks.Select(block => Strength(block.Tissue, gradients))];
-        Route[] routes = [.. new Router(field, strengths).Routes()];
+        Route[] routes = [.. new Router(field, strengths, parallel).Routes()];
         Block[] owned = [.. blocks];
         for (int index = 0; index < routes.Length; index++)
         {

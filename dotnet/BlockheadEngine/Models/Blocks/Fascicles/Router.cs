@@ -8,10 +8,10 @@ internal sealed record Route(CenterLine Line, List<int> Owned, IReadOnlyList<Cel
 
 /// <summary>Shares blocks out among routes. The plainest free block starts a route, which takes the free blocks that lie along it.</summary>
 /// <param name="strengths">How much each block's direction counts.</param>
-internal sealed class Router(BlockField field, double[] strengths)
+internal sealed class Router(BlockField field, double[] strengths, ParallelOptions parallel)
 {
     // Degrees between directions that are the same, and roughly the same.
-    private const double Parallel = 25;
+    private const double Alongside = 25;
     private const double Askew = 45;
 
     // Voxels that a route reaches beyond the half width of its first block, and into a trunk.
@@ -35,13 +35,15 @@ internal sealed class Router(BlockField field, double[] strengths)
     private readonly Route?[] owners = new Route?[field.Blocks.Count];
     private readonly double[] volumes = [.. strengths.Select((_, block) => field.Of(block).Sum(cell => field.VolumeOf(cell)))];
 
+    /// <summary>How many pieces of work are begun before the first is known to matter.</summary>
+    private int Ahead => parallel.MaxDegreeOfParallelism > 1 ? 2 * parallel.MaxDegreeOfParallelism : 1;
+
     /// <summary>By falling weight, which is volume times strength.</summary>
     public List<Route> Routes()
     {
         List<Route> routes = [];
-        foreach (int block in Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * Weight([block])).Where(block => owners[block] is null))
+        foreach (Route route in Starts())
         {
-            Route route = Start(block);
             Route? host = Surrounding(route);
             route.Owned.ForEach(owned => owners[owned] = host ?? route);
             if (host is null)
@@ -65,17 +67,33 @@ internal sealed class Router(BlockField field, double[] strengths)
 
     private double ReachOf(int block) => Reach * field.Spacing + Math.Sqrt(field.Blocks[block].Size.Y * field.Blocks[block].Size.Z) / 2;
 
-    private Route Start(int first)
+    /// <summary>The route of each block that is free when its turn comes. Spare threads work ahead, and what they got wrong is done again.</summary>
+    private IEnumerable<Route> Starts()
     {
-        List<Footstep> steps = new Tracer(field, strengths, owners).Through(first);
-        Route route = Along(first, steps);
+        IEnumerable<int> free = Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * Weight([block])).Where(block => owners[block] is null);
+        foreach (int[] wave in free.Chunk(Ahead))
+        {
+            Vacancies[] seen = [.. wave.Select(_ => new Vacancies(owners))];
+            var found = new Route[wave.Length];
+            Parallel.For(0, wave.Length, parallel, index => found[index] = Start(wave[index], seen[index]));
+            foreach (int index in Enumerable.Range(0, wave.Length).Where(index => owners[wave[index]] is null))
+            {
+                yield return seen[index].StillHold ? found[index] : Start(wave[index], new(owners));
+            }
+        }
+    }
+
+    private Route Start(int first, Vacancies vacancies)
+    {
+        List<Footstep> steps = new Tracer(field, strengths, vacancies).Through(first);
+        Route route = Along(first, steps, vacancies);
         bool IsOwn(Footstep step) => route.Owned.Contains(step.Block);
         return steps.Count(IsOwn) < Slight * steps.Count || Weight(route.Owned) < Slight * route.Trunk.Sum(Weight)
-            ? Along(first, steps[steps.FindIndex(IsOwn)..(steps.FindLastIndex(IsOwn) + 1)])
+            ? Along(first, steps[steps.FindIndex(IsOwn)..(steps.FindLastIndex(IsOwn) + 1)], vacancies)
             : route;
     }
 
-    private Route Along(int first, List<Footstep> steps)
+    private Route Along(int first, List<Footstep> steps, Vacancies vacancies)
     {
         Route Alone() => new(CenterLine.AxisOf(field.Blocks[first], field.Spacing), [first], []);
         if (steps.Count < 2)
@@ -85,13 +103,13 @@ internal sealed class Router(BlockField field, double[] strengths)
 
         CenterLine line = new([.. steps.Select(step => step.Position)], field.Spacing);
         int[] passed = [.. steps.Select(step => step.Block).Distinct()];
-        Cell[] trunk = [.. passed.Where(block => owners[block] is not null).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, TrunkReach * field.Spacing, Parallel))];
+        Cell[] trunk = [.. passed.Where(block => !vacancies.IsFree(block)).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, TrunkReach * field.Spacing, Alongside))];
         List<int> owned = [first];
 
         // The traced line may hug one side of the bundle, so the second round gathers around the middle of the first.
         for (int round = 0; round < 2; round++)
         {
-            Gather(owned, line, passed);
+            Gather(owned, line, passed, vacancies);
             line = Centered(line, owned, trunk);
         }
 
@@ -99,18 +117,18 @@ internal sealed class Router(BlockField field, double[] strengths)
     }
 
     private CenterLine Centered(CenterLine line, List<int> owned, IEnumerable<Cell> trunk) => line.Centered(
-        owned.SelectMany(field.Of).Concat(trunk).Where(cell => line.Fits(cell.Position, cell.Fibre, ReachOf(owned[0]), Parallel)).Select(cell => (cell.Position, Weight(cell))),
+        owned.SelectMany(field.Of).Concat(trunk).Where(cell => line.Fits(cell.Position, cell.Fibre, ReachOf(owned[0]), Alongside)).Select(cell => (cell.Position, Weight(cell))),
         field.Spacing);
 
     /// <summary>Spreads from the blocks that a line passes through to those that touch them, while they lie along it.</summary>
-    private void Gather(List<int> owned, CenterLine line, int[] passed)
+    private void Gather(List<int> owned, CenterLine line, int[] passed, Vacancies vacancies)
     {
         HashSet<int> seen = [.. owned];
         double reach = ReachOf(owned[0]);
         bool Lies(Cell[] cells, double share, double degrees) =>
             cells.Where(cell => line.Fits(cell.Position, cell.Fibre, reach, degrees)).Sum(cell => cell.Share) > share * cells.Sum(cell => cell.Share);
         void Offer(int[] blocks) => owned.AddRange([.. blocks.Where(block =>
-            seen.Add(block) && owners[block] is null && AreAlike(block, owned[0]) && Lies(field.Of(block), Most, Parallel) && Lies(field.Of(block), NearlyAll, 90))]);
+            seen.Add(block) && vacancies.IsFree(block) && AreAlike(block, owned[0]) && Lies(field.Of(block), Most, Alongside) && Lies(field.Of(block), NearlyAll, 90))]);
 
         Offer(passed);
         for (int next = 0; next < owned.Count; next++)
@@ -152,7 +170,7 @@ internal sealed class Router(BlockField field, double[] strengths)
         foreach (Route route in routes.OrderByDescending(route => Weight(route.Owned)).Where(waiting.Remove))
         {
             Route bundle = route;
-            while (bundle.Owned.SelectMany(field.Touching).Select(block => owners[block]!).Distinct().FirstOrDefault(other => waiting.Contains(other) && AreSideBySide(bundle, other)) is { } other)
+            while (FirstBeside(bundle, bundle.Owned.SelectMany(field.Touching).Select(block => owners[block]!).Distinct().Where(waiting.Contains)) is { } other)
             {
                 waiting.Remove(other);
                 List<int> owned = [.. bundle.Owned, .. other.Owned];
@@ -168,6 +186,26 @@ internal sealed class Router(BlockField field, double[] strengths)
         return bundles;
     }
 
+    private Route? FirstBeside(Route bundle, IEnumerable<Route> candidates)
+    {
+        foreach (Route[] wave in candidates.Chunk(Ahead * Ahead))
+        {
+            ParallelLoopResult loop = Parallel.For(0, wave.Length, parallel, (index, state) =>
+            {
+                if (AreSideBySide(bundle, wave[index]))
+                {
+                    state.Break();
+                }
+            });
+            if (loop.LowestBreakIteration is { } first)
+            {
+                return wave[first];
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>Whether much of the lighter route's weight touches fibres of the other that run its way, and their lines do not part.</summary>
     private bool AreSideBySide(Route heavy, Route light)
     {
@@ -181,7 +219,7 @@ internal sealed class Router(BlockField field, double[] strengths)
     /// <summary>The weight of a route's cells that touch one of these blocks and run its way.</summary>
     private double WeightAlongside(Route route, HashSet<int> blocks)
     {
-        double leastCos = double.CosPi(Parallel / 180);
+        double leastCos = double.CosPi(Alongside / 180);
         bool IsAlong(Vec3 fibre, int row)
         {
             foreach (ref readonly Cell other in field.InRow(row))

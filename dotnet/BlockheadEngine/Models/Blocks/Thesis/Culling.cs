@@ -73,13 +73,7 @@ internal static class Culling
                 nearest = Min(nearest, gap.Dot(gap));
             }
 
-            float least = float.MaxValue;
-            for (int lane = 0; lane < Count; lane++)
-            {
-                least = float.MinNative(least, Lane(ref nearest, lane));
-            }
-
-            return MathF.Sqrt(least);
+            return MathF.Sqrt(nearest[LaneOfLeast(nearest)]);
         }
     }
 }
