@@ -76,6 +76,13 @@ def run(command: Command) -> str:
     return done.stdout
 
 
+def user_seconds(command: Command) -> float:
+    """The processor time of a command's own code. This process must run nothing else meanwhile."""
+    before = os.times().children_user
+    run(command)
+    return os.times().children_user - before
+
+
 def reference(script: str, *arguments: str | Path) -> str:
     return run([sys.executable, "-B", SHARED / "reference" / script, *arguments])
 

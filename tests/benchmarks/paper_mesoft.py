@@ -25,14 +25,6 @@ SHAPE, VOXEL_MM, SIGMA, AXONAL, RADIUS = (24, 24, 9), 2.0, 0.05, 0.4, 3.0
 TRUTH = {"a": (1.0, 0.5), "b": (1.5, 0.5), "c": (2.0, 1.0)}
 
 
-def cpu_seconds(command: harness.Command) -> float:
-    """Only for a process that has no other children running."""
-    before = os.times()
-    harness.run(command)
-    after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
-
-
 def scheme() -> tuple[Array, Array]:
     """Directions, and b in ms/µm²: one b=0, and 60 directions on a spiral at each of b=1000 and 2000."""
     n = np.arange(120)
@@ -143,7 +135,7 @@ def run_peer(tracks: Path) -> float:
     weighted = np.loadtxt(kernel)
     s0 = read_image(case.dwi)[read_image(case.mask) > 0, 0].mean()
     np.savetxt(kernel, [np.eye(len(weighted))[0] * s0 * np.sqrt(4 * np.pi), weighted])
-    return cpu_seconds(["tckglobal", scan, kernel, tracks, *common])
+    return harness.user_seconds(["tckglobal", scan, kernel, tracks, *common])
 
 
 def cup_table(runs: dict[str, tuple[Path, float]], peer: float) -> harness.Table:
@@ -229,7 +221,7 @@ def figures(engine: Path) -> Iterator[harness.Table]:
         def fit(case: harness.Case, name: str, seed: int) -> tuple[Path, Future[float]]:
             out = scratch / f"{name}-{seed}"
             command = case.fit(engine, out, "--model", "mesoft", "--seed", str(seed), give_sigma=False)
-            return out, pool.submit(cpu_seconds, command)
+            return out, pool.submit(harness.user_seconds, command)
 
         harness.progress("Fitting the Fiber Cup and the three bundles")
         peer = pool.submit(run_peer, scratch / "global.tck")

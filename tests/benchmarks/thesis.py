@@ -5,9 +5,8 @@ from __future__ import annotations
 
 import itertools
 import json
-import os
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -40,6 +39,7 @@ METHODS = {"thesis": ["--search", "thesis"], "fast": [], "csd": ["--model", "csd
 class Outcome:
     report: Any
     recovered: bool
+    seconds: float
 
     @property
     def gain(self) -> float:
@@ -51,7 +51,7 @@ class Outcome:
 
     @property
     def rate(self) -> float:
-        return self.iterations / float(self.report["seconds"])
+        return self.iterations / self.seconds
 
     @property
     def blocks(self) -> str:
@@ -66,9 +66,11 @@ def fit_all(engine: Path, case: Case, truths: list[Any]) -> Outcomes:
     for method, options in METHODS.items():
         with tempfile.TemporaryDirectory() as folder:
             fit = Path(folder)
-            harness.run(case.fit(engine, fit, "--no-predicted", "--threads", "1", *options))
+            seconds = harness.user_seconds(
+                case.fit(engine, fit, "--no-predicted", "--threads", "1", *options)
+            )
             recovered = bool(truths) and method != "csd" and all_recovered(read_blocks(fit), truths)
-            outcomes[method] = Outcome(harness.report_of(fit), recovered)
+            outcomes[method] = Outcome(harness.report_of(fit), recovered, seconds)
     return outcomes
 
 
@@ -122,7 +124,7 @@ def summary(results: list[tuple[str, Outcomes]]) -> list[dict[str, str]]:
         )
         found = sum(one.recovered for _, one in cuboids)
         shares = [f"{count}/{len(cuboids)}" if method != "csd" else "-" for count in (counted, found)]
-        seconds = [one.report["seconds"] for one in every]
+        seconds = [one.seconds for one in every]
         beaten = f"{sum(one.gain > 0 for one in every)}/{len(every)}"
         rows.append((label, shares[0], shares[1], beaten, f"{min(seconds):.1f} to {max(seconds):.1f}"))
     return [dict(zip(headings, row)) for row in rows]
@@ -134,9 +136,10 @@ def main() -> None:
     args = parser.parse_args()
     engine = harness.prepare(args.engine)
     runs = [(name, b, sigma) for name in CUBOIDS + CURVES for b, sigma in SETTINGS]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        cups = pool.map(lambda b: fit_all(engine, harness.fiber_cup(b), []), PUBLISHED_FIBER_CUP_GAIN)
-        phantoms = list(pool.map(lambda run: fit_phantom(engine, *run, args.seed), runs))
+    with ProcessPoolExecutor() as pool:
+        on_cups = [pool.submit(fit_all, engine, harness.fiber_cup(b), []) for b in PUBLISHED_FIBER_CUP_GAIN]
+        on_phantoms = [pool.submit(fit_phantom, engine, *run, args.seed) for run in runs]
+    cups, phantoms = ([job.result() for job in jobs] for jobs in (on_cups, on_phantoms))
 
     rates = [outcomes["thesis"].rate for outcomes in phantoms]
     method = (
@@ -144,7 +147,8 @@ def main() -> None:
         "noise level. Recovered means the true number of blocks, each within 3 degrees, 1 mm, 10% in volume, "
         "0.05 in FA and 10% in MD; the thesis states no limits.\n"
         f"Our thesis search made {min(rates):,.0f} to {max(rates):,.0f} iterations a second "
-        f"(median {median(rates):,.0f}), set-up included. The thesis made about one, on its own hardware."
+        f"(median {median(rates):,.0f}). The thesis made about one, on its own hardware. "
+        "Our seconds are the user time of the whole process."
     )
     totals = summary([(run[0], outcomes) for run, outcomes in zip(runs, phantoms)])
     harness.record("summary", totals, method, args.dry_run, PAGE)

@@ -77,6 +77,28 @@ def test_a_csd_fit_shows_its_peaks_and_leaves_its_fod_until_asked(logic, fit):
     assert folder_of(peaks) == "dwi csd"
 
 
+@pytest.mark.parametrize(
+    "model, options",
+    [
+        ("sticks", {}),
+        ("sticks-em", {}),
+        ("tissue", {"chain-length": 200}),
+        ("mesoft", {"proposals": 3000, "min-segments": 3}),
+    ],
+)
+def test_a_companion_fit_shows_the_true_fibres_and_is_ranked_after_saving(
+    logic, fit, tmp_path, model, options
+):
+    logic.fit(FitRequest(fit.dwi, roi=s.nodes("MarkupsROI")[0], model=model, options=options))
+    blocks, companion = reopen(logic, tmp_path)
+    ends = s.line_ends(companion.peaks.model)
+    true = along(ends[in_bar(ends, s.BARS[0])], s.true_fibre(s.BARS[0], s.PARENT)) > 0.95
+    assert true.sum() >= 0.9 * s.bar_voxels(s.BARS[0]).sum()
+    assert folder_of(logic.map_volume(companion, companion.main_map)) == f"dwi {model}"
+    assert (len(companion.tracts) > 0) == (model == "mesoft")
+    assert logic.compare().fits == [blocks, companion]
+
+
 def test_a_slice_shows_one_layer_of_peaks_until_they_are_hidden(fit, tensor):
     fit.set_visible(False)
     plane = s.PARENT @ s.pose((12, -18, 25))
