@@ -27,7 +27,7 @@ def measure(engine: Path, case: Case, model: str, device: str, runs: int, folder
             seconds[side].append(time.perf_counter() - start)
             reports[side] = report_of(folder)
 
-    on_gpu, on_cpu = map(statistics.median, seconds)
+    on_gpu, on_cpu = (statistics.median(times) for times in seconds)
     return {
         "Scan": case.name,
         "Model": model,

@@ -46,6 +46,17 @@ public class DeviceChooserTests
     }
 
     [Fact]
+    public void A_device_that_rejects_a_kernel_is_not_used_again()
+    {
+        using Gpu gpu = TestGpus.OpenEmulated();
+        var source = new GpuSource("cuda", () => true, () => gpu);
+
+        Assert.Same(gpu, source.Prepare([]).Gpu);
+        Assert.Contains("could not be set up", source.Prepare([Throwing]).Fault);
+        Assert.Null(source.Prepare([]).Gpu);
+    }
+
+    [Fact]
     public void Auto_goes_past_a_broken_driver_to_the_next_device()
     {
         var chooser = new DeviceChooser(
@@ -84,6 +95,8 @@ public class DeviceChooserTests
 
         Assert.Null(FitFolder.Load(files).Report.Device);
     }
+
+    private static void Throwing(Index1D index, int value) => throw new InvalidOperationException();
 
     private static float WrongExp(float x) => 1.005f * MathF.Pow(MathF.E, x);
 

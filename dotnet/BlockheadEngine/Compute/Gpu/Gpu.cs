@@ -13,6 +13,9 @@ namespace Blockhead.Compute;
 /// <param name="accelerator">It and its context are disposed with this object.</param>
 internal sealed class Gpu(Accelerator accelerator) : IDisposable
 {
+    /// <summary>Whole warps on any GPU. ILGPU would choose the largest group, which keeps a small launch on a few multiprocessors.</summary>
+    private const int GroupSize = 64;
+
     private readonly Dictionary<MethodInfo, Kernel> kernels = [];
     private readonly Dictionary<MethodInfo, Delegate> launchers = [];
 
@@ -50,7 +53,7 @@ internal sealed class Gpu(Accelerator accelerator) : IDisposable
         {
             return kernels.TryGetValue(kernel, out Kernel? loaded)
                 ? loaded
-                : kernels[kernel] = IsIndexed(kernel) ? accelerator.LoadAutoGroupedKernel(kernel) : accelerator.LoadKernel(kernel);
+                : kernels[kernel] = IsIndexed(kernel) ? accelerator.LoadImplicitlyGroupedKernel(kernel, Math.Min(GroupSize, accelerator.MaxNumThreadsPerGroup)) : accelerator.LoadKernel(kernel);
         }
     }
 
