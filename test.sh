@@ -36,6 +36,15 @@ dotnet publish dotnet/Cli -c Release --disable-build-servers -o artifacts/engine
 
 status=0
 dotnet test --solution Blockhead.slnx -c Release --no-build --no-ansi --no-progress | tee artifacts/dotnet-test.log || status=1
+
+# The kernels' tests again on narrower vectors; 128 bits is NEON's width. InstructionSetTests fails if a switch is ignored.
+kernel_tests=(InstructionSet Wide WholeScan Harmonics Overlap Renderer Linearizer TensorModel SticksKernel TissueSampler SharedWork)
+kernel_tests=("${kernel_tests[@]/#/*.}")
+for narrower in AVX512:256 AVX2:128; do
+    env "DOTNET_Enable${narrower%:*}=0" "BLOCKHEAD_VECTOR_BITS=${narrower#*:}" dotnet test --project tests/Engine.Tests -c Release --no-build --no-ansi --no-progress \
+        --filter-class "${kernel_tests[@]/%/Tests}" | tee -a artifacts/dotnet-test.log || status=1
+done
+
 export BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead
 "$python" -m pytest tests/python -n 2 --dist loadfile -q -ra --color=no | tee artifacts/pytest.log || status=1
 

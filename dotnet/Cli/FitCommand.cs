@@ -47,7 +47,7 @@ internal sealed class FitCommand
         job = job with { CheckpointSeconds = parsed.GetValue(checkpointEvery) ?? Checkpoint.DefaultSeconds };
         FitFolder.CheckTarget(job.Folder, job.Replace);
 
-        Scan scan = ScanFile.Read(parsed.GetRequiredValue(dwi), gradients.Read(parsed));
+        Scan scan = Rehearsal.While(settings, parsed.GetValue(threads) ?? Environment.ProcessorCount, () => ScanFile.Read(parsed.GetRequiredValue(dwi), gradients.Read(parsed)));
         List<string> warnings = [.. scan.Warnings];
         Region? voxels = region.Read(parsed, scan.Grid, warnings);
         settings = tracts.Start(parsed, settings, scan, voxels, warnings);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 
@@ -9,8 +10,6 @@ namespace Blockhead.Comparison;
 /// </summary>
 internal static class ScanDigest
 {
-    private const int Projections = 4;
-
     /// <summary>Of the length. Rounding every sample to float32 moves a projection by a twentieth of this.</summary>
     private const double Tolerance = 1e-6;
 
@@ -18,11 +17,11 @@ internal static class ScanDigest
     private const double BrightestRatio = 100;
 
     /// <param name="samples">As read, before they are cleaned, so that the noise level plays no part.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] Of(RegionValues samples)
     {
         double ceiling = Quantile.Of(samples.Values, 0.99) is > 0 and var bright ? BrightestRatio * bright : float.MaxValue;
-        Span<double> sums = stackalloc double[Projections];
-        double squares = 0;
+        double squares = 0, first = 0, second = 0, third = 0, fourth = 0;
         ulong state = 0;
         foreach (float sample in samples.Values)
         {
@@ -31,15 +30,15 @@ internal static class ScanDigest
             bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
             bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
             bits ^= bits >> 31;
-            double value = float.IsFinite(sample) ? Math.Clamp(sample, -ceiling, ceiling) : 0;
+            double value = Math.Abs(sample) <= ceiling ? sample : float.IsFinite(sample) ? Math.CopySign(ceiling, sample) : 0;
             squares += value * value;
-            for (int projection = 0; projection < Projections; projection++)
-            {
-                sums[projection] += value * (short)(bits >> (16 * projection)) / 32768;
-            }
+            first += value * (short)bits;
+            second += value * (short)(bits >> 16);
+            third += value * (short)(bits >> 32);
+            fourth += value * (short)(bits >> 48);
         }
 
-        return [Math.Sqrt(squares), .. sums];
+        return [Math.Sqrt(squares), first / 32768, second / 32768, third / 32768, fourth / 32768];
     }
 
     public static bool Match(IReadOnlyList<double> first, IReadOnlyList<double> second) =>

@@ -10,7 +10,12 @@ internal static class FitFolder
 {
     public const string ReportFile = "report.json", AcquisitionFile = "acquisition.json", MaskMap = "mask";
 
-    public static RegionValues MaskOf(Region region) => new(region, 1, [.. Enumerable.Repeat(1f, region.Count)]);
+    public static RegionValues MaskOf(Region region)
+    {
+        var mask = new RegionValues(region, 1);
+        Array.Fill(mask.Values, 1f);
+        return mask;
+    }
 
     /// <summary>The report comes last, so a folder that has one is complete.</summary>
     public static IReadOnlyList<FitFile> Files(FitResult result, bool withPredicted = true)
@@ -34,7 +39,7 @@ internal static class FitFolder
 
     /// <param name="replace">Allows an earlier fit in the folder to be replaced.</param>
     public static void Save(FitResult result, string directory, bool replace, bool withPredicted = true) =>
-        new OutputFolder(directory).Write(Files(result, withPredicted), replace);
+        FileRelay.Run(Files(result, withPredicted), result.Threads, files => new OutputFolder(directory).Write(files, replace));
 
     public static SavedFit Load(string directory)
     {

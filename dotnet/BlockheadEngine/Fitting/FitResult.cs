@@ -14,6 +14,9 @@ internal sealed record FitResult(IFit Fit, FitReport Report, GradientTable Gradi
 
     public MapFormat MapFormat { get; init; } = MapFormat.Nifti;
 
+    /// <summary>The most that saving may use.</summary>
+    public int Threads { get; init; } = 1;
+
     public Region Region => Predicted.Region;
 
     /// <summary>Those that every model has, then the model's own.</summary>

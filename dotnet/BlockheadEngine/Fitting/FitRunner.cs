@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using Blockhead.Coherence;
 using Blockhead.Comparison;
+using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Tensor;
@@ -56,14 +56,12 @@ internal static class FitRunner
             scan = scan with { Warnings = warnings };
         }
 
-        string[] tableWarnings = GradientCheck.Warnings(scan);
-        var volumes = new FittedVolumes(scan.Gradients);
+        var survey = ScanSurvey.Of(scan);
+        FittedVolumes volumes = survey.Volumes;
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
-        NoiseLevel noise = settings.Sigma is { } given ? new(given, NoiseLevel.Given) : NoiseEstimator.Estimate(usable, region);
-        RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
-        double[] digest = ScanDigest.Of(observed);
-        SampleCounts samples = SampleCleaner.Clean(observed, gradients, noise.Sigma);
+        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = Observe(usable, survey, region, settings.Sigma, control.Threads);
+        string[] tableWarnings = survey.CheckTable();
 
         (RegionValues, Score) Judge(IFit candidate)
         {
@@ -119,7 +117,22 @@ internal static class FitRunner
             Warnings = [.. scan.Warnings, .. tableWarnings, .. noise.Warnings, .. samples.Warnings(score.N), .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
-        return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = settings.MapFormat };
+        return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = settings.MapFormat, Threads = control.Threads };
+    }
+
+    /// <summary>Gathers and cleans the region's samples, while a second thread checks the gradient table.</summary>
+    private static (NoiseLevel, RegionValues, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, double? sigma, int threads)
+    {
+        (NoiseLevel, RegionValues, double[], SampleCounts) found = default;
+        void Gather()
+        {
+            NoiseLevel noise = sigma is { } given ? new(given, NoiseLevel.Given) : survey.Noise.Estimate(region);
+            RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
+            found = (noise, observed, ScanDigest.Of(observed), SampleCleaner.Clean(observed, usable.Gradients, noise.Sigma));
+        }
+
+        Threads.Both(threads, Gather, () => survey.CheckTable());
+        return found;
     }
 
     private static void CheckRegion(Scan scan, Region? region)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 
@@ -38,16 +39,18 @@ internal static class SampleCleaner
     /// <summary>Three standard deviations of the difference of two samples.</summary>
     private const double WellAboveSigmas = 4.25;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static SampleCounts Clean(RegionValues samples, GradientTable gradients, double sigma)
     {
         float floor = (float)(sigma * Rician.Floor);
         double ceiling = AbsurdRatio * Math.Max(sigma, Quantile.Of(samples.Values, 0.99));
+        Shell[] shells = [.. gradients.Shells];
         long floored = 0, replaced = 0, above = 0;
         for (int row = 0; row < samples.Region.Count; row++)
         {
             Span<float> voxel = samples[row];
             double brightest = double.PositiveInfinity;
-            foreach (Shell shell in gradients.Shells)
+            foreach (Shell shell in shells)
             {
                 double sum = 0;
                 int usable = 0;
@@ -57,7 +60,7 @@ internal static class SampleCleaner
                     {
                         floored += voxel[volume] <= 0 ? 1 : 0;
                         above += voxel[volume] > brightest ? 1 : 0;
-                        sum += voxel[volume] = Math.Max(voxel[volume], floor);
+                        sum += voxel[volume] = float.MaxNative(voxel[volume], floor);
                         usable++;
                     }
                 }
@@ -65,7 +68,7 @@ internal static class SampleCleaner
                 // With nothing to go by, a shell reads as air does.
                 double mean = usable > 0 ? sum / usable : sigma;
                 replaced += shell.Volumes.Length - usable;
-                foreach (int volume in shell.Volumes)
+                foreach (int volume in usable < shell.Volumes.Length ? shell.Volumes : [])
                 {
                     voxel[volume] = Math.Abs(voxel[volume]) <= ceiling ? voxel[volume] : (float)mean;
                 }

@@ -42,10 +42,10 @@ internal static class NrrdWriter
             Array.Clear(slice);
             for (; row < region.Count && region.Voxels[row] < first + sliceVoxels; row++)
             {
-                Mat3 tensor = RasToLps * tensorRas(row) * RasToLps;
+                Mat3 tensor = tensorRas(row);
                 for (int axis = 0; axis < 3; axis++)
                 {
-                    tensor[axis].ToSingle().CopyTo(slice, Components * (region.Voxels[row] - first) + 3 * axis);
+                    (RasToLps[axis][axis] * (RasToLps * tensor[axis])).ToSingle().CopyTo(slice, Components * (region.Voxels[row] - first) + 3 * axis);
                 }
             }
 

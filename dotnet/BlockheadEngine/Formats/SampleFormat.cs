@@ -64,14 +64,38 @@ internal sealed record SampleFormat(int Bytes, SampleFormat.Converter Convert)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Scale<T>(ReadOnlySpan<byte> stored, Span<float> samples, double slope, double intercept)
         where T : unmanaged, INumberBase<T>
     {
         ReadOnlySpan<T> values = MemoryMarshal.Cast<byte, T>(stored);
-        for (int i = 0; i < values.Length; i++)
+        int i = 0;
+
+        // Scanners write 16-bit integers, and other programs float32.
+        for (; (typeof(T) == typeof(short) || typeof(T) == typeof(ushort)) && i <= values.Length - Vector<short>.Count; i += Vector<short>.Count)
+        {
+            Vector.Widen(new Vector<short>(stored[(i * sizeof(short))..]), out Vector<int> first, out Vector<int> last);
+            var bits = new Vector<int>(typeof(T) == typeof(short) ? -1 : ushort.MaxValue);
+            Scale(Vector.ConvertToSingle(first & bits), slope, intercept).CopyTo(samples[i..]);
+            Scale(Vector.ConvertToSingle(last & bits), slope, intercept).CopyTo(samples[(i + Vector<int>.Count)..]);
+        }
+
+        for (; typeof(T) == typeof(float) && i <= values.Length - Vector<float>.Count; i += Vector<float>.Count)
+        {
+            Scale(new Vector<float>(stored[(i * sizeof(float))..]), slope, intercept).CopyTo(samples[i..]);
+        }
+
+        for (; i < values.Length; i++)
         {
             samples[i] = (float)(slope * double.CreateTruncating(values[i]) + intercept);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Scale(Vector<float> values, double slope, double intercept)
+    {
+        Vector.Widen(values, out Vector<double> first, out Vector<double> last);
+        return Vector.Narrow(first * slope + new Vector<double>(intercept), last * slope + new Vector<double>(intercept));
     }
 
     private void SwapBytes(Span<byte> stored)

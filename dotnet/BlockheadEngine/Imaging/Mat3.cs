@@ -58,21 +58,40 @@ internal readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
     /// <summary>Eigenvalues of a symmetric matrix, largest first, with their unit eigenvectors as rows (cyclic Jacobi).</summary>
     public (Vec3 Values, Mat3 Vectors) SymmetricEigen()
     {
-        Mat3 a = this, vectors = Identity;
-        double scale = Row0.Length + Row1.Length + Row2.Length;
-        for (int step = 0; step < 36 && Math.Abs(a.Row0.Y) + Math.Abs(a.Row0.Z) + Math.Abs(a.Row1.Z) > 1e-14 * scale; step++)
+        (double xx, double yy, double zz, double xy, double xz, double yz) = (Row0.X, Row1.Y, Row2.Z, Row0.Y, Row0.Z, Row1.Z);
+        Vec3 x = new(1, 0, 0), y = new(0, 1, 0), z = new(0, 0, 1);
+        double negligible = 1e-14 * (Row0.Length + Row1.Length + Row2.Length);
+        for (int step = 0; step < 36 && Math.Abs(xy) + Math.Abs(xz) + Math.Abs(yz) > negligible; step++)
         {
-            int p = step % 3, q = (p + 1) % 3;
-            double tangent = 2 * a[p][q] / (a[q][q] - a[p][p]);
-            Mat3 turn = Rotation(Vec3.Zero.With((p + 2) % 3, double.IsNaN(tangent) ? 0 : Math.Atan(tangent) / 2));
-            a = turn * a * turn.Transposed();
-            vectors = turn * vectors;
+            switch (step % 3)
+            {
+                case 0:
+                    Annul(ref xy, ref xx, ref yy, ref xz, ref yz, ref x, ref y);
+                    break;
+                case 1:
+                    Annul(ref yz, ref yy, ref zz, ref xy, ref xz, ref y, ref z);
+                    break;
+                default:
+                    Annul(ref xz, ref zz, ref xx, ref yz, ref xy, ref z, ref x);
+                    break;
+            }
         }
 
-        var values = new Vec3(a.Row0.X, a.Row1.Y, a.Row2.Z);
+        var values = new Vec3(xx, yy, zz);
+        var vectors = new Mat3(x, y, z);
         int first = values.X >= values.Y ? (values.X >= values.Z ? 0 : 2) : (values.Y >= values.Z ? 1 : 2);
         int second = values[(first + 1) % 3] >= values[(first + 2) % 3] ? (first + 1) % 3 : (first + 2) % 3;
         int third = 3 - first - second;
         return (new(values[first], values[second], values[third]), new(vectors[first], vectors[second], vectors[third]));
+    }
+
+    /// <summary>Turns axes p and q by at most 45 degrees, so that the entry between them vanishes. The third axis is r.</summary>
+    private static void Annul(ref double pq, ref double pp, ref double qq, ref double pr, ref double qr, ref Vec3 p, ref Vec3 q)
+    {
+        double gap = (qq - pp) / 2, root = Math.Sqrt(gap * gap + pq * pq);
+        double tan = root > 0 ? pq / (gap < 0 ? gap - root : gap + root) : 0, cos = 1 / Math.Sqrt(1 + tan * tan), sin = tan * cos;
+        (pp, qq, pq) = (pp - tan * pq, qq + tan * pq, 0);
+        (pr, qr) = (cos * pr - sin * qr, sin * pr + cos * qr);
+        (p, q) = (cos * p - sin * q, sin * p + cos * q);
     }
 }

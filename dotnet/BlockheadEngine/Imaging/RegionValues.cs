@@ -13,13 +13,20 @@ internal sealed record RegionValues(Region Region, int Width, float[] Values)
 
     public static RegionValues Gather(Image image, Region region)
     {
+        // So few rows stay in the cache until all their columns are filled.
+        const int Batch = 256;
         var gathered = new RegionValues(region, image.Volumes.Count);
-        for (int column = 0; column < gathered.Width; column++)
+        (float[] values, int width) = (gathered.Values, gathered.Width);
+        for (int first = 0; first < region.Count; first += Batch)
         {
-            float[] volume = image.Volumes[column];
-            for (int row = 0; row < region.Count; row++)
+            int[] voxels = region.Voxels[first..Math.Min(first + Batch, region.Count)];
+            for (int column = 0; column < width; column++)
             {
-                gathered.Values[row * gathered.Width + column] = volume[region.Voxels[row]];
+                float[] volume = image.Volumes[column];
+                for (int row = 0; row < voxels.Length; row++)
+                {
+                    values[(first + row) * width + column] = volume[voxels[row]];
+                }
             }
         }
 

@@ -18,8 +18,14 @@ internal static class Regions
         float[] values = mask.Volumes[0];
         bool IsChosen(float value) => label is null ? Math.Abs(value) > 0 : MathF.Round(value) == label;
         Func<int, int?> toMask = Lookup(scanGrid, mask.Grid), toScan = Lookup(mask.Grid, scanGrid);
-        Region region = Region.Where(scanGrid, index => toMask(index) is { } at && IsChosen(values[at]));
         Region drawn = Region.Where(mask.Grid, index => IsChosen(values[index]));
+        if (drawn.Count > 0 && mask.Grid == scanGrid)
+        {
+            return drawn with { Grid = scanGrid };
+        }
+
+        (Vec3 center, Mat3 halfEdges) = Bounds(drawn);
+        Region region = Region.Near(scanGrid, center, halfEdges, index => toMask(index) is { } at && IsChosen(values[at]));
         if (region.Count > 0)
         {
             double beyond = (double)drawn.Voxels.Count(index => toScan(index) is null) / drawn.Count;
@@ -46,7 +52,7 @@ internal static class Regions
             throw new BadInputException("The box needs a finite centre, finite sides that are not negative, and axes at right angles.");
         }
 
-        Region region = Region.Where(grid, index =>
+        Region region = Region.Near(grid, center, unitAxes.Inverse() * Mat3.Diagonal(size.X / 2, size.Y / 2, size.Z / 2), index =>
         {
             Vec3 beyond = (unitAxes * (grid.CenterRas(index) - center)).Abs() - 0.5 * size;
             return beyond.X <= Slack && beyond.Y <= Slack && beyond.Z <= Slack;
@@ -61,6 +67,20 @@ internal static class Regions
         int[] shared = [.. a.Voxels.Where(voxel => Array.BinarySearch(b.Voxels, voxel) >= 0)];
         return shared.Length > 0 ? new(a.Grid, shared) : throw new BadInputException(
             $"The mask and the box have no voxel in common: one spans {Extent(a)}, the other {Extent(b)}.");
+    }
+
+    /// <summary>A parallelepiped in RAS mm that holds a region's voxels whole.</summary>
+    private static (Vec3 Center, Mat3 HalfEdges) Bounds(Region region)
+    {
+        VoxelGrid grid = region.Grid;
+        (int lowI, int lowJ, int lowK, int highI, int highJ, int highK) = (grid.SizeI, grid.SizeJ, grid.SizeK, 0, 0, 0);
+        foreach (int voxel in region.Voxels)
+        {
+            (int i, int j, int k) = grid.Locate(voxel);
+            (lowI, lowJ, lowK, highI, highJ, highK) = (Math.Min(lowI, i), Math.Min(lowJ, j), Math.Min(lowK, k), Math.Max(highI, i), Math.Max(highJ, j), Math.Max(highK, k));
+        }
+
+        return (grid.ToRas(new Vec3(lowI + highI, lowJ + highJ, lowK + highK) / 2), 0.5 * grid.VoxelToRas * Mat3.Diagonal(highI - lowI + 1, highJ - lowJ + 1, highK - lowK + 1));
     }
 
     /// <summary>For a voxel of one grid, the voxel of another that holds its centre, if any does.</summary>

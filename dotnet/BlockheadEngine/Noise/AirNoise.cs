@@ -30,7 +30,7 @@ internal static class AirNoise
         int[] all = [.. Enumerable.Range(0, scan.Gradients.Count)];
         int[] measuring = [.. all.Except(lowest.Volumes).Where((_, place) => place % 2 == 0)];
         float[] level = VoxelPower.RootMeanSquare(scan.Image, [.. all.Except(measuring)]);
-        double darkest = Quantile.Of([.. level.Where((_, voxel) => measured[voxel])], DarkestShare);
+        double darkest = Quantile.Of(MeasuredOnly(level, measured), DarkestShare);
 
         // The rim between tissue and a blanked background is dark too, but holds some signal.
         byte[] blanksNear = Neighbourhood.Count(scan.Grid, Array.ConvertAll(measured, isMeasured => !isMeasured));
@@ -42,6 +42,19 @@ internal static class AirNoise
             && Math.Sqrt(unweighted.MeanSquare / weighted.MeanSquare) <= BrightestUnweighted
             && weighted.Mean * weighted.Mean / weighted.MeanSquare is >= LeastEvenness and <= MostEvenness;
         return isAir ? Math.Sqrt(weighted.MeanSquare / 2) : null;
+    }
+
+    private static ReadOnlySpan<float> MeasuredOnly(float[] values, bool[] measured)
+    {
+        var kept = new float[values.Length];
+        int count = 0;
+        for (int voxel = 0; voxel < values.Length; voxel++)
+        {
+            kept[count] = values[voxel];
+            count += measured[voxel] ? 1 : 0;
+        }
+
+        return kept.AsSpan(0, count);
     }
 
     private readonly record struct Moments(long Count, double ZeroShare, double Mean, double MeanSquare)

@@ -10,8 +10,8 @@ internal sealed record NoiseLevel(double Sigma, string Source)
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }
 
-/// <summary>Chooses between the estimates from air and from the signal.</summary>
-internal static class NoiseEstimator
+/// <summary>Chooses between the estimates from air and from the signal. What does not depend on the region is found once.</summary>
+internal sealed class NoiseEstimator
 {
     // Air quieter than the tissue was filtered, or parallel imaging has raised the noise inside the head.
     // Air somewhat louder is the noise floor of several coils, which a Rician fit must allow for.
@@ -23,13 +23,24 @@ internal static class NoiseEstimator
     /// <summary>A sigma below this share of the bright signal is the rounding of a scan that has no noise.</summary>
     private const double RoundingShare = 1e-6;
 
-    /// <summary>The noise in the region, or throughout the scan where that is null.</summary>
-    public static NoiseLevel Estimate(Scan scan, Region? region)
+    private readonly Scan scan;
+    private readonly bool[] measured;
+    private readonly float[] level;
+    private readonly double? airSigma;
+
+    public NoiseEstimator(Scan whole)
     {
-        scan = WithoutLostVolumes(scan);
-        bool[] measured = MeasuredVoxels(scan.Image);
-        NoiseLevel? signal = FromSignal(scan, region ?? Region.Whole(scan.Grid), measured);
-        if (AirNoise.Estimate(scan, measured) is { } air && (signal is null || air / signal.Sigma is >= QuietestAir and <= LoudestAir))
+        scan = WithoutLostVolumes(whole);
+        measured = VoxelPower.Measured(scan.Image);
+        level = VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes);
+        airSigma = AirNoise.Estimate(scan, measured);
+    }
+
+    /// <summary>The noise in the region, or throughout the scan where that is null.</summary>
+    public NoiseLevel Estimate(Region? region)
+    {
+        NoiseLevel? signal = FromSignal(region ?? Region.Whole(scan.Grid));
+        if (airSigma is { } air && (signal is null || air / signal.Sigma is >= QuietestAir and <= LoudestAir))
         {
             return new(air, NoiseLevel.Air);
         }
@@ -38,9 +49,8 @@ internal static class NoiseEstimator
             "The noise level cannot be estimated: the scan has no usable air, and the region has too few voxels with signal, or no noise. Give the level (sigma).");
     }
 
-    private static NoiseLevel? FromSignal(Scan scan, Region region, bool[] measured)
+    private NoiseLevel? FromSignal(Region region)
     {
-        float[] level = VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes);
         int[] voxels = Array.FindAll(region.Voxels, voxel => measured[voxel]);
         double bright = Quantile.Of(Array.ConvertAll(voxels, voxel => level[voxel]), 0.95);
         int[] tissue = Array.FindAll(voxels, voxel => level[voxel] >= DimShare * bright);
@@ -61,21 +71,5 @@ internal static class NoiseEstimator
         return kept.Length > 0
             ? new(new(scan.Grid, [.. kept.Select(volume => scan.Image.Volumes[volume])]), scan.Gradients.Select(kept), [])
             : throw new BadInputException("The scan is blank: every sample is zero or not a number.");
-    }
-
-    /// <summary>Leaves out voxels that a scanner or skull stripping has blanked, and those with a sample that is not finite.</summary>
-    private static bool[] MeasuredVoxels(Image image)
-    {
-        int volumes = image.Volumes.Count;
-        var blanks = new int[image.Grid.VoxelCount];
-        foreach (float[] samples in image.Volumes)
-        {
-            for (int voxel = 0; voxel < blanks.Length; voxel++)
-            {
-                blanks[voxel] += !float.IsFinite(samples[voxel]) ? volumes : samples[voxel] == 0 ? 1 : 0;
-            }
-        }
-
-        return Array.ConvertAll(blanks, count => 2 * count < volumes);
     }
 }

@@ -113,6 +113,9 @@ internal sealed class EngineService : IDisposable
         }
 
         Scan scan = gradients is null ? throw OutOfOrder() : Scan.Create(image.Finish(), gradients, warnings);
+
+        // Done now, the check holds up no fit's first blocks.
+        ScanSurvey.Of(scan).CheckTable();
         return new() { ScanId = scans.Add(scan, room), Warnings = { scan.Warnings } };
     }
 

@@ -19,8 +19,8 @@ public class NoiseEstimatorTests
     {
         Phantom phantom = Phantom.Make(new(name, b, sigma, Seed: 11, inTissue));
 
-        AssertLevel(sigma, inTissue ? "signal" : "air", NoiseEstimator.Estimate(phantom.Scan, phantom.Mask));
-        AssertLevel(sigma, inTissue ? "signal" : "air", NoiseEstimator.Estimate(phantom.Scan, null));
+        AssertLevel(sigma, inTissue ? "signal" : "air", Estimate(phantom.Scan, phantom.Mask));
+        AssertLevel(sigma, inTissue ? "signal" : "air", Estimate(phantom.Scan, null));
     }
 
     [Theory]
@@ -32,7 +32,7 @@ public class NoiseEstimatorTests
         HashSet<int> inside = [.. InAir.Mask.Voxels];
         Scan scan = Edited(InAir.Scan, (_, voxel, sample) => inside.Contains(voxel) ? sample : factor * sample);
 
-        AssertLevel(29, "signal", NoiseEstimator.Estimate(scan, InAir.Mask));
+        AssertLevel(29, "signal", Estimate(scan, InAir.Mask));
     }
 
     [Fact]
@@ -41,7 +41,7 @@ public class NoiseEstimatorTests
         int count = InAir.Scan.Grid.VoxelCount;
         Scan scan = Edited(InAir.Scan, (volume, voxel, sample) => sample + 0.3f * InAir.Clean.Volumes[volume][(voxel + count / 2) % count]);
 
-        AssertLevel(29, "air", NoiseEstimator.Estimate(scan, InAir.Mask));
+        AssertLevel(29, "air", Estimate(scan, InAir.Mask));
     }
 
     [Fact]
@@ -49,13 +49,13 @@ public class NoiseEstimatorTests
     {
         Scan scan = Edited(Synthetic.Scan(20), (volume, voxel, sample) => volume == 5 ? float.NaN : volume == 6 ? 0 : voxel == 9 && volume == 8 ? 1e30f : sample);
 
-        AssertLevel(20, "signal", NoiseEstimator.Estimate(scan, null));
+        AssertLevel(20, "signal", Estimate(scan, null));
     }
 
     [Fact]
     public void Six_directions_give_a_rough_estimate_and_say_so()
     {
-        NoiseLevel level = NoiseEstimator.Estimate(Synthetic.Scan(20, Synthetic.Table(1, 6)), null);
+        NoiseLevel level = Estimate(Synthetic.Scan(20, Synthetic.Table(1, 6)), null);
 
         Assert.InRange(level.Sigma, 17, 23);
         Assert.Contains("rough", Assert.Single(level.Warnings));
@@ -64,8 +64,8 @@ public class NoiseEstimatorTests
     [Fact]
     public void A_scan_without_noise_or_without_signal_is_refused()
     {
-        Assert.Contains("cannot be estimated", Assert.Throws<BadInputException>(() => NoiseEstimator.Estimate(Synthetic.Scan(0, Synthetic.Table(1, 6)), null)).Message);
-        Assert.Contains("blank", Assert.Throws<BadInputException>(() => NoiseEstimator.Estimate(Synthetic.Scan(0, scale: 0), null)).Message);
+        Assert.Contains("cannot be estimated", Assert.Throws<BadInputException>(() => Estimate(Synthetic.Scan(0, Synthetic.Table(1, 6)), null)).Message);
+        Assert.Contains("blank", Assert.Throws<BadInputException>(() => Estimate(Synthetic.Scan(0, scale: 0), null)).Message);
     }
 
     [Theory]
@@ -75,8 +75,10 @@ public class NoiseEstimatorTests
     {
         Scan scan = ScanFile.Read(SharedData.File(image), new(Grad: SharedData.File(table)));
 
-        AssertLevel(sigma, source, NoiseEstimator.Estimate(scan, Regions.FromMask(scan.Grid, ImageFile.Read(SharedData.File(mask), []))));
+        AssertLevel(sigma, source, Estimate(scan, Regions.FromMask(scan.Grid, ImageFile.Read(SharedData.File(mask), []))));
     }
+
+    private static NoiseLevel Estimate(Scan scan, Region? region) => new NoiseEstimator(scan).Estimate(region);
 
     private static void AssertLevel(double sigma, string source, NoiseLevel level)
     {

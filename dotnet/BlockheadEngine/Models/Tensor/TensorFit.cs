@@ -1,16 +1,21 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Blockhead.Compute;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.Tensor;
 
 /// <summary>S0 and a tensor for each voxel. A tensor is xx, yy, zz, xy, xz, yz in RAS and mm²/s, as MRtrix orders it.</summary>
-internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
+internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelOptions parallel) : IFit
 {
     public const int Components = 6;
     public const string S0Map = "s0", TensorMap = "tensor", SlicerFile = "dti.nrrd";
 
     /// <summary>Keeps the signal of a tensor with a negative eigenvalue finite, at any b.</summary>
-    private const double LargestSignal = 1e30;
+    private const float LargestSignal = 1e30f, LargestExponent = 88;
+
+    private const int RunRows = 1024;
 
     public RegionValues S0 => s0;
 
@@ -27,19 +32,20 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
 
     public RegionValues Predict(GradientTable gradients)
     {
-        double[][] weights = [.. gradients.BValues.Zip(gradients.DirectionsRas, Weights)];
-        var predicted = new RegionValues(s0.Region, gradients.Count);
-        for (int row = 0; row < s0.Region.Count; row++)
+        // For each run of volumes that fills a vector, the weight of each component.
+        int lanes = Vector<float>.Count;
+        var weights = new float[(gradients.Count + lanes - 1) / lanes * Components * lanes];
+        for (int volume = 0; volume < gradients.Count; volume++)
         {
-            Span<float> d = tensors[row], signal = predicted[row];
-            for (int volume = 0; volume < signal.Length; volume++)
+            double[] row = Weights(gradients.BValues[volume], gradients.DirectionsRas[volume]);
+            for (int component = 0; component < Components; component++)
             {
-                double[] w = weights[volume];
-                double exponent = w[0] * d[0] + w[1] * d[1] + w[2] * d[2] + w[3] * d[3] + w[4] * d[4] + w[5] * d[5];
-                signal[volume] = (float)Math.Min(s0.Values[row] * Math.Exp(Math.Min(exponent, 700)), LargestSignal);
+                weights[(volume / lanes * Components + component) * lanes + volume % lanes] = (float)row[component];
             }
         }
 
+        var predicted = new RegionValues(s0.Region, gradients.Count);
+        Threads.ForEachRun(s0.Region.Count, RunRows, parallel, (first, end) => Predict(weights, first, end, predicted));
         return predicted;
     }
 
@@ -49,11 +55,33 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
         return new(new(d[0], d[3], d[4]), new(d[3], d[1], d[5]), new(d[4], d[5], d[2]));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Predict(ReadOnlySpan<float> weights, int first, int end, RegionValues predicted)
+    {
+        var padded = new float[weights.Length / Components];
+        for (int row = first; row < end; row++)
+        {
+            ReadOnlySpan<float> tensor = tensors[row];
+            for (int volume = 0; volume < padded.Length; volume += Vector<float>.Count)
+            {
+                Vector<float> exponent = Vector<float>.Zero;
+                for (int component = 0; component < Components; component++)
+                {
+                    exponent += new Vector<float>(weights[(volume * Components + component * Vector<float>.Count)..]) * tensor[component];
+                }
+
+                Vector.Min(Vector.Exp(Vector.Min(exponent, new(LargestExponent))) * s0.Values[row], new(LargestSignal)).CopyTo(padded, volume);
+            }
+
+            padded.AsSpan(0, predicted.Width).CopyTo(predicted[row]);
+        }
+    }
+
     private VoxelMap[] DeriveMaps()
     {
         RegionValues fa = new(s0.Region, 1), md = new(s0.Region, 1), ad = new(s0.Region, 1), rd = new(s0.Region, 1), colour = new(s0.Region, 3);
         var peaks = new PeaksMap(s0.Region, 1);
-        for (int row = 0; row < s0.Region.Count; row++)
+        Parallel.For(0, s0.Region.Count, parallel, row =>
         {
             (Vec3 values, Mat3 vectors) = MatrixOf(row).SymmetricEigen();
 
@@ -68,7 +96,7 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors) : IFit
             Vec3 peak = anisotropy * vectors.Row0;
             peaks.Add(row, peak);
             peak.Abs().ToSingle().CopyTo(colour[row]);
-        }
+        });
 
         return
         [

@@ -1,3 +1,5 @@
+using Blockhead.Compute;
+
 namespace Blockhead.Models.Tensor;
 
 /// <summary>One diffusion tensor a voxel, by Rician maximum likelihood: the yardstick for every other model.</summary>
@@ -15,7 +17,7 @@ internal sealed class TensorModel : IModel
 
     public IFit Load(ISavedFit saved)
     {
-        var fit = new TensorFit(saved.ReadMap(TensorFit.S0Map), saved.ReadMap(TensorFit.TensorMap));
+        var fit = new TensorFit(saved.ReadMap(TensorFit.S0Map), saved.ReadMap(TensorFit.TensorMap), Threads.One);
         return fit.S0.Width == 1 && fit.Tensors.Width == TensorFit.Components
             ? fit
             : throw new BadInputException($"The saved maps '{TensorFit.S0Map}' and '{TensorFit.TensorMap}' must have 1 and {TensorFit.Components} volumes, not {fit.S0.Width} and {fit.Tensors.Width}.");

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using static Blockhead.Compute.Wide;
@@ -7,7 +6,7 @@ namespace Blockhead.Models.Tensor;
 
 /// <summary>
 /// Fits sixteen voxels at a time: weighted least squares on the logarithm, then damped Gauss-Newton steps towards the Rician target.
-/// Signals are in sigmas. The unknowns are the tensor in µm²/ms, then ln S0.
+/// Signals are in sigmas. The unknowns are the tensor in µm²/ms, then ln S0. A lane that has finished takes the next voxel at once.
 /// </summary>
 internal sealed class TensorSolver
 {
@@ -22,134 +21,163 @@ internal sealed class TensorSolver
     /// <summary>In sigmas. Squares of anything larger would overflow.</summary>
     private const float LargestSignal = 1e12f;
 
-    // For each volume, the derivatives of ln S by the unknowns, and their products in the order of a lower triangle.
-    private readonly float[] design, products;
+    private const int RunRows = 1024;
 
-    private readonly Lanes[] samples;
-    private readonly Lanes[] unknowns = new Lanes[Unknowns], step = new Lanes[Unknowns], normal = new Lanes[Pairs];
+    // The derivatives of ln S by the unknowns, for each volume; their transpose; and their products in the order of a lower triangle.
+    private readonly WideMatrix design, transposed, products;
 
-    private TensorSolver(GradientTable gradients)
+    private readonly AlignedLanes samples, weights, pulls;
+    private readonly AlignedLanes unknowns = new(Unknowns), steps = new(Unknowns), normals = new(Pairs);
+
+    // A run's voxels, as rows: their samples, and their unknowns from the start to the end.
+    private readonly float[] runSamples, runUnknowns = new float[RunRows * Unknowns];
+
+    public TensorSolver(GradientTable gradients)
     {
-        samples = new Lanes[gradients.Count];
-        design = new float[gradients.Count * Unknowns];
-        products = new float[gradients.Count * Pairs];
-        for (int volume = 0, pair = 0; volume < gradients.Count; volume++)
+        int volumes = gradients.Count;
+        double[][] rows = new double[volumes][], pairs = new double[volumes][];
+        for (int volume = 0; volume < volumes; volume++)
         {
-            double[] row = [.. TensorFit.Weights(DiffusivityUnit * gradients.BValues[volume], gradients.DirectionsRas[volume]), 1];
+            double[] row = rows[volume] = [.. TensorFit.Weights(DiffusivityUnit * gradients.BValues[volume], gradients.DirectionsRas[volume]), 1];
+            pairs[volume] = new double[Pairs];
             for (int i = 0; i < Unknowns; i++)
             {
-                design[volume * Unknowns + i] = (float)row[i];
                 for (int j = 0; j <= i; j++)
                 {
-                    products[pair++] = (float)(row[i] * row[j]);
+                    pairs[volume][At(i, j)] = row[i] * row[j];
                 }
             }
         }
+
+        design = new(volumes, Unknowns, (volume, i) => rows[volume][i]);
+        transposed = new(Unknowns, volumes, (i, volume) => rows[volume][i]);
+        products = new(Pairs, volumes, (pair, volume) => pairs[volume][pair]);
+        (samples, weights, pulls, runSamples) = (new(volumes), new(volumes), new(volumes), new float[RunRows * volumes]);
     }
 
     public static TensorFit Fit(RegionValues observed, GradientTable gradients, double sigma, ParallelOptions parallel)
     {
-        var fit = new TensorFit(new(observed.Region, 1), new(observed.Region, TensorFit.Components));
-        Parallel.For(0, (observed.Region.Count + Count - 1) / Count, parallel, () => new TensorSolver(gradients), (group, _, solver) =>
+        var fit = new TensorFit(new(observed.Region, 1), new(observed.Region, TensorFit.Components), parallel);
+        Parallel.For(0, (observed.Region.Count + RunRows - 1) / RunRows, parallel, () => new TensorSolver(gradients), (run, _, solver) =>
         {
-            solver.Load(observed, group * Count, sigma);
-            solver.Start();
-            for (int steps = 0; steps < MostSteps && solver.Improve(); steps++)
-            {
-            }
-
-            solver.Store(fit, group * Count, sigma);
+            int first = run * RunRows, count = Math.Min(RunRows, observed.Region.Count - first);
+            solver.Start(observed.Values.AsSpan(first * observed.Width, count * observed.Width), count, sigma);
+            solver.Converge(count);
+            solver.Store(fit, first, count, sigma);
             return solver;
         }, _ => { });
         return fit;
     }
 
-    private static int At(int row, int column) => row * (row + 1) / 2 + column;
-
-    private void Load(RegionValues observed, int firstRow, double sigma)
+    /// <summary>Takes in a run of voxels, and finds where each starts.</summary>
+    public void Start(ReadOnlySpan<float> observed, int count, double sigma)
     {
-        Span<float> lanes = MemoryMarshal.Cast<Lanes, float>(samples.AsSpan());
-        for (int lane = 0; lane < Count; lane++)
+        double scale = 1 / sigma;
+        for (int n = 0; n < observed.Length; n++)
         {
-            Span<float> voxel = observed[Math.Min(firstRow + lane, observed.Region.Count - 1)];
-            for (int volume = 0; volume < voxel.Length; volume++)
+            runSamples[n] = float.MinNative((float)(observed[n] * scale), LargestSignal);
+        }
+
+        for (int first = 0; first < count; first += Count)
+        {
+            for (int lane = 0; lane < Count; lane++)
             {
-                lanes[volume * Count + lane] = (float)Math.Min(voxel[volume] / sigma, LargestSignal);
+                LaneRows.Load(SamplesOf(Math.Min(first + lane, count - 1)), samples.Span, lane);
+            }
+
+            for (int volume = 0; volume < samples.Length; volume++)
+            {
+                // The logarithm of a sample far below the noise says nothing.
+                Lanes y = Max(samples[volume], 0.5f);
+                weights[volume] = y * y;
+                pulls[volume] = y * y * Log(y);
+            }
+
+            Solve(damping: 1e-4f);
+            for (int lane = 0; lane < Math.Min(Count, count - first); lane++)
+            {
+                LaneRows.Store(steps.Span, lane, UnknownsOf(first + lane));
             }
         }
     }
 
-    private void Store(TensorFit fit, int firstRow, double sigma)
+    /// <summary>Improves each voxel of the run until it gains no more.</summary>
+    public void Converge(int count)
     {
-        for (int lane = 0; lane < Math.Min(Count, fit.S0.Region.Count - firstRow); lane++)
+        const int Idle = -1;
+        int[] rows = new int[Count], taken = new int[Count];
+        Array.Fill(rows, Idle);
+        for (int next = 0, left = count; left > 0;)
         {
-            fit.S0.Values[firstRow + lane] = (float)Math.Min(sigma * Math.Exp(unknowns[^1][lane]), float.MaxValue);
-            for (int i = 0; i < TensorFit.Components; i++)
+            for (int lane = 0; lane < Count && next < count; lane++)
             {
-                fit.Tensors[firstRow + lane][i] = (float)(DiffusivityUnit * unknowns[i][lane]);
+                if (rows[lane] == Idle)
+                {
+                    LaneRows.Load(SamplesOf(next), samples.Span, lane);
+                    LaneRows.Load(UnknownsOf(next), unknowns.Span, lane);
+                    (rows[lane], taken[lane]) = (next++, 0);
+                }
+            }
+
+            Lanes gain = Improve();
+            for (int lane = 0; lane < Count; lane++)
+            {
+                if (rows[lane] != Idle && (!(Lane(ref gain, lane) > NegligibleGain) || ++taken[lane] == MostSteps))
+                {
+                    LaneRows.Store(unknowns.Span, lane, UnknownsOf(rows[lane]));
+                    rows[lane] = Idle;
+                    left--;
+                }
             }
         }
     }
 
-    private void Start()
+    /// <summary>Takes one step, and returns what the voxel in each lane gains by it.</summary>
+    public Lanes Improve()
     {
-        Array.Clear(normal);
-        Array.Clear(step);
-        for (int volume = 0; volume < samples.Length; volume++)
+        Span<Lanes> y = samples.Span, weight = weights.Span, pull = pulls.Span;
+        design.Multiply(unknowns.Span, pull);
+        for (int volume = 0; volume < y.Length; volume++)
         {
-            // The logarithm of a sample far below the noise says nothing.
-            Lanes y = Max(samples[volume], 0.5f);
-            Accumulate(volume, y * y, y * y * Log(y));
-        }
-
-        Solve(damping: 1e-4f);
-        step.CopyTo(unknowns, 0);
-    }
-
-    /// <summary>Takes one step, and says whether any voxel gained by it.</summary>
-    private bool Improve()
-    {
-        Array.Clear(normal);
-        Array.Clear(step);
-        for (int volume = 0; volume < samples.Length; volume++)
-        {
-            Lanes exponent = Lanes.Zero;
-            for (int i = 0; i < Unknowns; i++)
-            {
-                exponent = MulAdd(Of(design[volume * Unknowns + i]), unknowns[i], exponent);
-            }
-
-            Lanes signal = Min(Exp(exponent), Of(LargestSignal));
-            Accumulate(volume, signal * signal, signal * (RicianWide.Target(samples[volume], signal) - signal));
+            Lanes signal = Min(Exp(pull[volume]), Of(LargestSignal));
+            weight[volume] = signal * signal;
+            pull[volume] = signal * (RicianWide.Target(y[volume], signal) - signal);
         }
 
         Lanes gain = Solve(damping: 1);
         for (int i = 0; i < Unknowns; i++)
         {
-            unknowns[i] += Clamp(step[i], -LongestStep, LongestStep);
+            unknowns[i] += Clamp(steps[i], -LongestStep, LongestStep);
         }
 
-        return AnyPositive(gain - NegligibleGain);
+        return gain;
     }
 
-    private void Accumulate(int volume, Lanes weight, Lanes pull)
+    private static int At(int row, int column) => WideCholesky.At(row, column);
+
+    private Span<float> SamplesOf(int row) => runSamples.AsSpan(row * samples.Length, samples.Length);
+
+    private Span<float> UnknownsOf(int row) => runUnknowns.AsSpan(row * Unknowns, Unknowns);
+
+    private void Store(TensorFit fit, int first, int count, double sigma)
     {
-        ReadOnlySpan<float> row = design.AsSpan(volume * Unknowns, Unknowns), pairs = products.AsSpan(volume * Pairs, Pairs);
-        Span<Lanes> right = step.AsSpan(0, Unknowns), matrix = normal.AsSpan(0, Pairs);
-        for (int i = 0; i < Unknowns; i++)
+        for (int row = 0; row < count; row++)
         {
-            right[i] = MulAdd(Of(row[i]), pull, right[i]);
-        }
-
-        for (int pair = 0; pair < Pairs; pair++)
-        {
-            matrix[pair] = MulAdd(Of(pairs[pair]), weight, matrix[pair]);
+            Span<float> found = UnknownsOf(row), tensor = fit.Tensors[first + row];
+            fit.S0.Values[first + row] = (float)Math.Min(sigma * Math.Exp(found[^1]), float.MaxValue);
+            for (int i = 0; i < tensor.Length; i++)
+            {
+                tensor[i] = (float)(DiffusivityUnit * found[i]);
+            }
         }
     }
 
-    /// <summary>Solves the normal equations in place (Cholesky), and returns the fall in -2 log L that they promise.</summary>
+    /// <summary>Solves the normal equations of the weights and pulls (Cholesky), and returns the fall in -2 log L that they promise.</summary>
     private Lanes Solve(float damping)
     {
+        Span<Lanes> normal = normals.Span, step = steps.Span;
+        products.Multiply(weights.Span, normal);
+        transposed.Multiply(pulls.Span, step);
         Lanes gain = Lanes.Zero;
         for (int i = 0; i < Unknowns; i++)
         {
