@@ -48,10 +48,10 @@ public class Kernels
         solid = Solid.Of(Block, bricks, exact: false);
         covered = Array.FindAll(bricks.Positions, positions => solid.Cover(positions, coverage, withSlopes: false));
         signal = new(new(table), Sigma, centred: true);
-        var canvas = new Canvas(new FitProblem(null!, table, observed, Sigma), bricks, true);
+        var canvas = new SimdCanvas(new FitProblem(null!, table, observed, Sigma), bricks, true);
         canvas.Repaint([], exact: false, new());
         Parallel.For(0, bricks.Count, canvas.Refresh);
-        linearizer = new(new Sketch(canvas));
+        linearizer = canvas.NewSketch().NewLinearizer();
 
         LaneRows.LoadGroup(observed with { Values = Array.ConvertAll(observed.Values, value => value / Sigma) }, 0, samples.Span);
         tensor = new(table);

@@ -41,14 +41,14 @@ public class LinearizerTests
         (Region region, GradientTable table) = (random.Cube(9), random.Table());
         RegionValues observed = BlockRenderer.Render([random.Cuboid(), random.Cuboid()], region, table);
         observed = observed with { Values = [.. observed.Values.Select(value => value + (float)random.Between(5, 25))] };
-        var canvas = new Canvas(new FitProblem(null!, table, observed, 10), new(region), inTissue);
+        var canvas = new SimdCanvas(new FitProblem(null!, table, observed, 10), new(region), inTissue);
         canvas.SetGain(new(Vec3.Zero, random.Vector(-0.02, 0.02)));
         canvas.Repaint([random.Cuboid()], exact: true, new());
         Parallel.For(0, canvas.Bricks.Count, canvas.Refresh);
 
-        var sketch = new Sketch(canvas);
+        Sketch sketch = canvas.NewSketch();
         var equations = new NormalEquations();
-        new Linearizer(sketch).Linearize(block, null, equations);
+        sketch.NewLinearizer().Linearize(block, null, equations);
         var steps = new BlockSteps(canvas.Bricks.VoxelSide);
         int[] parameters = [.. Enumerable.Range(0, Parameter.Count).Where(parameter => !steps.IsPinned(block, parameter, 1))];
         double CostAfter(int parameter, double distance)

@@ -62,7 +62,7 @@ internal sealed record Scene(params Block[] Blocks)
     {
         FitProblem problem = Problem(seed);
         Block[] start = InTissue ? [.. Blocks.Select(block => block with { Tissue = new(1.15 * block.Tissue.S0, 1.1 * block.Tissue.Md, 0.88 * block.Tissue.Fa) })] : Blocks;
-        var canvas = new Canvas(problem, new(Region), InTissue);
+        var canvas = new SimdCanvas(problem, new(Region), InTissue);
         canvas.Repaint(start, exact: true, new());
         for (int refresh = 0; refresh < 6 * canvas.Bricks.Count; refresh++)
         {

@@ -9,6 +9,7 @@ internal static class GpuKernels
     [
         Models.ThreeTissue.TissueKernel.Advance,
         GpuSelfCheck.Kernel,
+        .. Models.Blocks.Launcher.Kernels,
     ];
 
     public static string NameOf(MethodInfo kernel) =>

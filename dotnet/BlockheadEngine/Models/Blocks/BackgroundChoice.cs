@@ -43,7 +43,7 @@ internal static class BackgroundChoice
         {
             for (int shell = 0; shell < canvas.Scheme.Shells.Length; shell++)
             {
-                Lanes residual = canvas.ShellMean(brick, shell) - canvas.Scheme.Mean(canvas.Sum(brick), shell);
+                Lanes residual = canvas.ShellMean(brick, shell) - canvas.MeanSum(brick, shell);
                 absorbed += Wide.Sum(residual * residual) * (canvas.Scheme.Shells[shell].End - canvas.Scheme.Shells[shell].Start);
             }
         }

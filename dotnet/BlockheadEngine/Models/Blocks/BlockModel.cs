@@ -26,12 +26,15 @@ internal sealed class BlockModel : IModel
 
     public bool TakesStart => true;
 
+    /// <summary>The thesis's search runs on the processor.</summary>
+    public IReadOnlyList<Delegate> Kernels(OptionValues options) => options.Choice(Search) == "thesis" ? [] : Launcher.Kernels;
+
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
         int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
         bool thesis = options.Choice(Search) == "thesis", cuboids = thesis || options.Choice(Shape) == "cuboid";
         Block[] initial = [.. BlockCheck.Checked(problem.InitialBlocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
-        var plan = new SearchPlan(problem, initial, maxBlocks, cuboids, control);
+        using var plan = new SearchPlan(problem, initial, maxBlocks, cuboids, control);
         string choice = options.Choice(Background);
         if (thesis)
         {

@@ -8,6 +8,9 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// <param name="centred">Whether to take out each shell's mean, which a free background would absorb.</param>
 internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
 {
+    /// <summary>Beyond this many halvings there is no signal, only slow subnormal numbers.</summary>
+    public const double MostHalvings = 30;
+
     private readonly Term[] terms = new Term[scheme.Count];
     private Tissue? prepared;
 
@@ -60,8 +63,6 @@ internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
 
     private void Prepare(Tissue tissue)
     {
-        // Beyond this many halvings there is no signal, only slow subnormal numbers.
-        const double MostHalvings = 30;
         prepared = tissue;
         double scale = Scheme.DiffusivityScale / Math.Log(2), radial = scale * tissue.Radial, excess = scale * tissue.Excess;
         for (int j = 0; j < terms.Length; j++)

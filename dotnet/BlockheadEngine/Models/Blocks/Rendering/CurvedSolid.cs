@@ -34,6 +34,14 @@ internal sealed class CurvedSolid : Solid
         faintest = form.IsSoft && !exact ? Fringe : 0;
     }
 
+    public override FlatSolid Flatten(double unit) => base.Flatten(unit) with
+    {
+        Edges = new(Float3.Of(edgesX), Float3.Of(edgesN), Float3.Of(edgesB)),
+        Ras = new(Float3.Of(rasX), Float3.Of(rasN), Float3.Of(rasB)),
+        Form = new(k, nY, nZ, taperY, taperZ, roundness, softness, voxelReach),
+        Faintest = faintest,
+    };
+
     [SkipLocalsInit]
     public override bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes)
     {

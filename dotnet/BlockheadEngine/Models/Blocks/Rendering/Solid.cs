@@ -46,6 +46,18 @@ internal abstract class Solid
     /// <summary>The fibre direction in the voxels that were last covered.</summary>
     public WideVec3 FibreRas(Coverage coverage) => FibreVaries ? coverage.FibreFrame[0] : new(Block.Fibre);
 
+    /// <summary>The same set-up, for GPU kernels.</summary>
+    /// <param name="unit">The intensity that counts as 1.</param>
+    public virtual FlatSolid Flatten(double unit) => new()
+    {
+        Axes = new(Float3.Of(axisX), Float3.Of(axisY), Float3.Of(axisZ)),
+        Offset = Float3.Of(offset),
+        Half = Float3.Of(Half.ToSingle()),
+        Edges = new(Float3.Of(VoxelEdges.Row0.ToSingle()), Float3.Of(VoxelEdges.Row1.ToSingle()), Float3.Of(VoxelEdges.Row2.ToSingle())),
+        Tissue = new((float)(Block.Tissue.S0 / unit), (float)(Scheme.DiffusivityScale * Block.Tissue.Radial), (float)(Scheme.DiffusivityScale * Block.Tissue.Excess)),
+        FibreVaries = FibreVaries ? 1 : 0,
+    };
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected WideVec3 ToBlockFrame(in WideVec3 positions) =>
         new(positions.Dot(axisX) - offset.X, positions.Dot(axisY) - offset.Y, positions.Dot(axisZ) - offset.Z);

@@ -16,26 +16,21 @@ internal sealed record Anchor(double[] Means, double Precision)
     private const double PrecisionPerVoxel = 25;
 
     /// <summary>Weights each voxel by how nearly the block, which is not on the sketch, would have it to itself.</summary>
-    public static Anchor Of(Block block, Sketch sketch, Coverage coverage, List<int> near)
+    public static Anchor Of(Block block, Sketch sketch)
     {
         Canvas canvas = sketch.Canvas;
-        Solid solid = Solid.Of(block, canvas.Bricks, exact: false);
-        canvas.Bricks.Near(solid, near);
         var means = new double[canvas.Scheme.Shells.Length];
         double total = 1e-30, voxels = 0;
-        foreach (int brick in near)
+        sketch.Probe(Solid.Of(block, canvas.Bricks, exact: false), (int brick, in Lanes overlap, in Lanes fill) =>
         {
-            if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
+            Lanes share = overlap / Wide.Max(fill + overlap, 1), weight = share * share * overlap * overlap;
+            total += Wide.Sum(weight);
+            voxels += Wide.Sum(overlap);
+            for (int shell = 0; shell < means.Length; shell++)
             {
-                Lanes share = coverage.Overlap / Wide.Max(sketch.Fill(brick) + coverage.Overlap, 1), weight = share * share * coverage.Overlap * coverage.Overlap;
-                total += Wide.Sum(weight);
-                voxels += Wide.Sum(coverage.Overlap);
-                for (int shell = 0; shell < means.Length; shell++)
-                {
-                    means[shell] += Wide.Sum(weight * canvas.ShellMean(brick, shell) / canvas.GainAt(brick));
-                }
+                means[shell] += Wide.Sum(weight * canvas.ShellMean(brick, shell) / canvas.GainAt(brick));
             }
-        }
+        });
 
         return new([.. means.Select(sum => Math.Max(sum / total, 0.05))], PrecisionPerVoxel * Math.Max(voxels, 2));
     }

@@ -11,7 +11,7 @@ internal sealed class Assembly(Canvas canvas)
     private readonly List<Member> members = [];
     private readonly List<Member>[] covering = [.. Enumerable.Range(0, canvas.Bricks.Count).Select(_ => new List<Member>())];
     private readonly HashSet<int> stale = [];
-    private readonly Sketch sketch = new(canvas);
+    private readonly Sketch sketch = canvas.NewSketch();
     private int nextId;
 
     public Canvas Canvas => canvas;
@@ -100,19 +100,13 @@ internal sealed class Assembly(Canvas canvas)
     {
         int[] bricks = [.. stale];
         stale.Clear();
-        Parallel.For(0, bricks.Length, parallel, index => canvas.Refresh(bricks[index]));
+        canvas.Refresh(bricks, 1, parallel);
     }
 
     public void RefreshAll(ParallelOptions parallel, int steps = 1)
     {
         stale.Clear();
-        Parallel.For(0, canvas.Bricks.Count, parallel, brick =>
-        {
-            for (int step = 0; step < steps; step++)
-            {
-                canvas.Refresh(brick);
-            }
-        });
+        canvas.Refresh([.. Enumerable.Range(0, canvas.Bricks.Count)], steps, parallel);
     }
 
     /// <summary>Makes the sketch the model.</summary>
@@ -123,9 +117,11 @@ internal sealed class Assembly(Canvas canvas)
             Apply(edits[index], covered[index]);
         }
 
-        foreach (int brick in sketch.Touched)
+        IReadOnlyList<int> touched = sketch.Touched;
+        double[] stirs = sketch.Commit();
+        for (int slot = 0; slot < stirs.Length; slot++)
         {
-            double stir = canvas.Replace(brick, sketch.Sum(brick), sketch.Fill(brick));
+            (int brick, double stir) = (touched[slot], stirs[slot]);
             Stir[brick] += stir;
             foreach (Member member in CollectionsMarshal.AsSpan(covering[brick]))
             {

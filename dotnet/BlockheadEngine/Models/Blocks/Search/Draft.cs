@@ -11,7 +11,7 @@ internal sealed class Draft
     public Draft(Assembly assembly, CancellationToken stop)
     {
         Assembly = assembly;
-        Sketch = new(assembly.Canvas);
+        Sketch = assembly.Canvas.NewSketch();
         Refiner = new(Sketch, stop);
     }
 

@@ -15,15 +15,7 @@ internal static class GainFit
         Vec3 descent = Vec3.Zero;
         for (int brick = 0; brick < canvas.Bricks.Count; brick++)
         {
-            ReadOnlySpan<Lanes> targets = canvas.Targets(brick), sum = canvas.Sum(brick);
-            Lanes weight = canvas.Weight(brick, canvas.Fill(brick)), power = Lanes.Zero, agreement = Lanes.Zero;
-            for (int j = 0; j < sum.Length; j++)
-            {
-                Lanes predicted = weight * sum[j];
-                power += predicted * predicted;
-                agreement += predicted * (targets[j] - predicted);
-            }
-
+            (Lanes power, Lanes agreement) = canvas.Correlate(brick);
             WideVec3 at = canvas.Bricks.Positions[brick];
             Vec3 Moment(Lanes by) => new(Wide.Sum(by * at.X), Wide.Sum(by * at.Y), Wide.Sum(by * at.Z));
             descent += Moment(agreement);

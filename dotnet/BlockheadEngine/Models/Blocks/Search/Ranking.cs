@@ -10,7 +10,7 @@ internal static class Ranking
     /// <param name="charge">AICc's price for one parameter.</param>
     public static IReadOnlyList<Block> Of(Canvas canvas, Block[] blocks, double[] worths, double charge)
     {
-        Sketch remaining = new(canvas);
+        Sketch remaining = canvas.NewSketch();
         var queue = new PriorityQueue<Block, double>(blocks.Zip(worths, (block, worth) => (block, worth - charge * block.ParameterCount)));
         var ranked = new List<Block>();
         while (queue.TryDequeue(out Block? block, out double expected))

@@ -5,9 +5,7 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>Levenberg-Marquardt on one block, with everything on the sketch held.</summary>
 internal sealed class Refiner(Sketch sketch, CancellationToken stop)
 {
-    private readonly Linearizer linearizer = new(sketch);
-    private readonly Coverage coverage = new();
-    private readonly List<int> near = [];
+    private readonly Linearizer linearizer = sketch.NewLinearizer();
     private NormalEquations current = new(), trial = new();
 
     public BlockSteps Steps { get; } = new(sketch.Canvas.Bricks.VoxelSide);
@@ -20,7 +18,7 @@ internal sealed class Refiner(Sketch sketch, CancellationToken stop)
     public Block Refine(Block block, Freedom freedom, int iterations, double tolerance)
     {
         block = Steps.Bounded(block);
-        Anchor? anchor = sketch.Canvas.InTissue && freedom.HasFlag(Freedom.Tissue) ? Anchor.Of(block, sketch, coverage, near) : null;
+        Anchor? anchor = sketch.Canvas.InTissue && freedom.HasFlag(Freedom.Tissue) ? Anchor.Of(block, sketch) : null;
         linearizer.Linearize(block, anchor, current);
         Span<double> step = stackalloc double[Parameter.Count];
         Span<int> free = stackalloc int[Parameter.Count];

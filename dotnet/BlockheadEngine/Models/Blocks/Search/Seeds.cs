@@ -1,4 +1,3 @@
-using System.Numerics;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks.Rendering;
@@ -20,7 +19,7 @@ internal static class Seeds
     public static Seed Best(Sketch sketch, int brick, int tried)
     {
         Canvas canvas = sketch.Canvas;
-        var moments = Moments.Of(sketch, brick, Lanes.One, canvas.Weight(brick, sketch.Fill(brick)));
+        SeedMoments moments = sketch.Moments(brick, Lanes.One, canvas.Weight(brick, sketch.Fill(brick)));
         Lanes scores = moments.Score(canvas);
         int voxels = canvas.Bricks.Rows(brick).Length;
         var best = new Seed(brick, Seed.WholeBrick, (tried >> Seed.WholeBrick & 1) != 0 ? 0 : moments.Pooled().Score(canvas)[0] / voxels);
@@ -57,11 +56,11 @@ internal static class Seeds
 
         // To bring a shared voxel to its target, a new block must have the signal (fill + 1)·target - sum.
         Lanes byTarget = canvas.InTissue ? (sketch.Fill(seed.Brick) + 1f) / canvas.GainAt(seed.Brick) : Lanes.One;
-        Mat3 axes = Moments.Of(sketch, seed.Brick, chosen * byTarget, chosen).Pooled().FirstLane().SymmetricEigen().Vectors;
+        Mat3 axes = sketch.Moments(seed.Brick, chosen * byTarget, chosen).Pooled().FirstLane().SymmetricEigen().Vectors;
 
         double Level(int shell) => Math.Max(0.1, Sum(chosen * (canvas.InTissue
             ? canvas.ShellMean(seed.Brick, shell) / canvas.GainAt(seed.Brick)
-            : canvas.ShellMean(seed.Brick, shell) - canvas.Scheme.Mean(sketch.Sum(seed.Brick), shell))));
+            : canvas.ShellMean(seed.Brick, shell) - sketch.MeanSum(seed.Brick, shell))));
         WideVec3 at = canvas.Bricks.Positions[seed.Brick];
         double side = canvas.Bricks.VoxelSide * (seed.Lane == Seed.WholeBrick ? 2 : 1.2);
         return new(
@@ -77,46 +76,5 @@ internal static class Seeds
         double lowB = canvas.Scheme.B[0], span = canvas.Scheme.B[^1] - lowB;
         double diffusivity = span > 0.1 ? Math.Clamp(Math.Log(lowest / highest) / span, 0.05, 3) : 0.8;
         return new(canvas.Sigma * lowest * Math.Exp(lowB * diffusivity), diffusivity / Scheme.DiffusivityScale, Math.Min(0.5, 0.4 / diffusivity));
-    }
-
-    /// <summary>Σ r·g gᵀ over the weighted volumes, and Σ r over all. The signal is lowest along a fibre, so that is the last eigenvector.</summary>
-    private readonly record struct Moments(Lanes Xx, Lanes Yy, Lanes Zz, Lanes Xy, Lanes Xz, Lanes Yz, Lanes Total)
-    {
-        /// <summary>For r = byTarget·target - bySum·sum.</summary>
-        public static Moments Of(Sketch sketch, int brick, Lanes byTarget, Lanes bySum)
-        {
-            Scheme scheme = sketch.Canvas.Scheme;
-            ReadOnlySpan<Lanes> targets = sketch.Canvas.Targets(brick), sum = sketch.Sum(brick);
-            Lanes xx = default, yy = default, zz = default, xy = default, xz = default, yz = default, total = default;
-            for (int j = 0; j < targets.Length; j++)
-            {
-                Lanes r = byTarget * targets[j] - bySum * sum[j];
-                Vector3 g = j < scheme.FirstWeighted ? Vector3.Zero : scheme.Directions[j];
-                Lanes rx = r * g.X, ry = r * g.Y;
-                xx += rx * g.X;
-                yy += ry * g.Y;
-                zz += r * (g.Z * g.Z);
-                xy += rx * g.Y;
-                xz += rx * g.Z;
-                yz += ry * g.Z;
-                total += r;
-            }
-
-            return new(xx, yy, zz, xy, xz, yz, total);
-        }
-
-        /// <summary>The traceless part's squared norm; over a sphere, each of its five components has variance 2/15 a volume.</summary>
-        public Lanes Score(Canvas canvas)
-        {
-            Lanes trace = Xx + Yy + Zz, unexplained = Max(Total, 0);
-            Lanes norm = Xx * Xx + Yy * Yy + Zz * Zz - trace * trace * (1f / 3) + (Xy * Xy + Xz * Xz + Yz * Yz) * 2f;
-            return norm * (7.5f / (canvas.Scheme.Count - canvas.Scheme.FirstWeighted)) + unexplained * unexplained * (1f / canvas.Scheme.Count);
-        }
-
-        public Moments Pooled() => new(All(Xx), All(Yy), All(Zz), All(Xy), All(Xz), All(Yz), All(Total));
-
-        public Mat3 FirstLane() => new(new(Xx[0], Xy[0], Xz[0]), new(Xy[0], Yy[0], Yz[0]), new(Xz[0], Yz[0], Zz[0]));
-
-        private static Lanes All(Lanes lanes) => Wide.Of(Sum(lanes));
     }
 }

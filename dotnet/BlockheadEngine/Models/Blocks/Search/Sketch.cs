@@ -1,151 +1,59 @@
-using System.Buffers;
-using Blockhead.Compute;
 using Blockhead.Models.Blocks.Rendering;
 
 namespace Blockhead.Models.Blocks.Search;
 
-/// <summary>Tracing paper over the canvas: blocks are drawn and rubbed out here, and only the bricks they touch are copied.</summary>
-internal sealed class Sketch(Canvas canvas)
+/// <summary>Tracing paper over the canvas: blocks are drawn and rubbed out here, and the canvas stays as it is until <see cref="Commit"/>.</summary>
+internal abstract class Sketch
 {
-    private readonly int[] slots = new int[canvas.Bricks.Count];
-    private readonly List<int> touched = [], near = [], covered = [];
-    private readonly List<(Block Block, int[] Bricks)> drawn = [];
-    private readonly int pageLength = 1 + canvas.Scheme.Count;
-    private readonly Coverage coverage = new();
-    private readonly BlockSignal signal = canvas.NewSignal();
-    private AlignedLanes pages = new(0);
-    private double overhang;
+    /// <param name="overlap">Of the solid that is not on the sketch.</param>
+    /// <param name="fill">Of the blocks that are.</param>
+    public delegate void Visitor(int brick, in Lanes overlap, in Lanes fill);
 
-    public Canvas Canvas => canvas;
+    public abstract Canvas Canvas { get; }
 
-    public IReadOnlyList<int> Touched => touched;
+    /// <summary>The bricks that blocks were drawn on or erased from.</summary>
+    public abstract IReadOnlyList<int> Touched { get; }
 
     /// <summary>Roughly, the bricks worked on since the sketch was cleared.</summary>
     public long Effort { get; set; }
 
-    public ReadOnlySpan<Lanes> Sum(int brick) => slots[brick] == 0 ? canvas.Sum(brick) : pages.Row(slots[brick] - 1, pageLength)[1..];
+    /// <summary>Σ overlap.</summary>
+    public abstract Lanes Fill(int brick);
 
-    public Lanes Fill(int brick) => slots[brick] == 0 ? canvas.Fill(brick) : pages[(slots[brick] - 1) * pageLength];
+    /// <summary>The mean over a shell of Σ overlap·signal.</summary>
+    public abstract Lanes MeanSum(int brick, int shell);
 
-    public void Clear()
-    {
-        touched.ForEach(brick => slots[brick] = 0);
-        touched.Clear();
-        drawn.Clear();
-        (overhang, Effort) = (0, 0);
-    }
+    /// <summary>For r = byTarget·target - bySum·Σ overlap·signal.</summary>
+    public abstract SeedMoments Moments(int brick, Lanes byTarget, Lanes bySum);
 
-    public void Draw(Block block)
-    {
-        Paint(block, 1);
-        drawn.Add((block, [.. covered]));
-    }
+    public abstract Linearizer NewLinearizer();
 
-    public void Erase(Block block) => Paint(block, -1);
+    public abstract void Clear();
+
+    public abstract void Draw(Block block);
+
+    public abstract void Erase(Block block);
 
     /// <summary>The bricks that each edit's new block overlapped when it was drawn here.</summary>
-    public int[][] Covered(IEnumerable<Edit> edits) => [.. edits.Select(edit => edit.New is null ? [] : drawn.FindLast(entry => ReferenceEquals(entry.Block, edit.New)).Bricks)];
+    public abstract int[][] Covered(IEnumerable<Edit> edits);
 
     /// <param name="edits">Those that were drawn here.</param>
-    public Impression Lift(IEnumerable<Edit> edits)
-    {
-        Lanes[] changes = ArrayPool<Lanes>.Shared.Rent(touched.Count * pageLength);
-        for (int slot = 0; slot < touched.Count; slot++)
-        {
-            Span<Lanes> page = pages.Row(slot, pageLength), change = changes.AsSpan(slot * pageLength, pageLength);
-            ReadOnlySpan<Lanes> under = canvas.Sum(touched[slot]);
-            change[0] = page[0] - canvas.Fill(touched[slot]);
-            for (int j = 0; j < under.Length; j++)
-            {
-                change[1 + j] = page[1 + j] - under[j];
-            }
-        }
+    public abstract Impression Lift(IEnumerable<Edit> edits);
 
-        return new([.. touched], changes, overhang, Covered(edits));
-    }
-
-    public void Press(Impression impression)
-    {
-        overhang += impression.Overhang;
-        for (int slot = 0; slot < impression.Bricks.Length; slot++)
-        {
-            Span<Lanes> page = Page(impression.Bricks[slot]), change = impression.Changes.AsSpan(slot * pageLength, pageLength);
-            for (int j = 0; j < page.Length; j++)
-            {
-                page[j] += change[j];
-            }
-        }
-    }
+    /// <param name="impression">Lifted from a sketch of the same canvas.</param>
+    public abstract void Press(Impression impression);
 
     /// <summary>Erases a block, and returns how much that raised the loss.</summary>
-    public double CostOfErasing(Block block)
-    {
-        canvas.Bricks.Near(canvas.SolidOf(block), near);
-        double Loss() => near.Sum(brick => canvas.LossOf(brick, Sum(brick), Fill(brick)));
-        double before = Loss();
-        Erase(block);
-        return Loss() - before;
-    }
+    public abstract double CostOfErasing(Block block);
 
     /// <summary>How much lower the loss is here than on the canvas.</summary>
-    public double Improvement()
-    {
-        double improvement = -overhang;
-        foreach (int brick in touched)
-        {
-            improvement += canvas.Loss(brick) - canvas.LossOf(brick, Sum(brick), Fill(brick));
-        }
+    public abstract double Improvement();
 
-        return improvement;
-    }
+    /// <summary>Puts the sketch on the canvas, after which it must be cleared. Returns the squared change in the prediction of each <see cref="Touched"/> brick.</summary>
+    public abstract double[] Commit();
 
-    private void Paint(Block block, float sign)
-    {
-        Solid solid = canvas.SolidOf(block);
-        canvas.Bricks.Near(solid, near);
-        Effort += solid.FibreVaries ? near.Count : near.Count / 2;
-        covered.Clear();
-        Lanes inside = Lanes.Zero;
-        foreach (int brick in near)
-        {
-            if (solid.Cover(canvas.Bricks.Positions[brick], coverage, withSlopes: false))
-            {
-                if (solid.FibreVaries || covered.Count == 0)
-                {
-                    signal.Set(block.Tissue, solid.FibreRas(coverage));
-                }
+    /// <summary>Visits, in order, the bricks that a solid would overlap.</summary>
+    public abstract void Probe(Solid solid, Visitor visit);
 
-                Span<Lanes> page = Page(brick);
-                Lanes overlap = coverage.Overlap * sign;
-                page[0] += overlap;
-                signal.AddTo(page[1..], overlap);
-                inside += coverage.Overlap;
-                covered.Add(brick);
-            }
-        }
-
-        overhang += sign * new Overhang(block.Volume / canvas.Bricks.Region.Grid.VoxelVolume, Wide.Sum(inside), canvas.OverhangSteepness).Cost;
-    }
-
-    /// <summary>A brick's fill, then its sums.</summary>
-    private Span<Lanes> Page(int brick)
-    {
-        if (slots[brick] == 0)
-        {
-            if (pages.Length == touched.Count * pageLength)
-            {
-                AlignedLanes full = pages;
-                pages = new(Math.Min(2 * touched.Count + 64, slots.Length) * pageLength);
-                full.Span.CopyTo(pages.Span);
-            }
-
-            Span<Lanes> page = pages.Row(touched.Count, pageLength);
-            page[0] = canvas.Fill(brick);
-            canvas.Sum(brick).CopyTo(page[1..]);
-            touched.Add(brick);
-            slots[brick] = touched.Count;
-        }
-
-        return pages.Row(slots[brick] - 1, pageLength);
-    }
+    protected void CountStroke(Solid solid, int bricks) => Effort += solid.FibreVaries ? bricks : bricks / 2;
 }

@@ -48,7 +48,7 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
     {
         var results = new T[count];
         int next = -1;
-        Parallel.For(0, Math.Min(count, control.Threads), control.Parallel, _ =>
+        assembly.Canvas.RunWorkers(count, control, () =>
         {
             Draft draft = drafts.TryTake(out Draft? spare) ? spare : new(assembly, control.Stop);
             for (int index; (index = Interlocked.Increment(ref next)) < count;)
