@@ -21,6 +21,7 @@ if [[ -z ${BLOCKHEAD_PYTHON:-} ]]; then
     tests/install-packages.sh python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-nibabel python3-vtk9 \
         python3-grpcio python3-protobuf protobuf-compiler protobuf-compiler-grpc mrtrix3 teem-apps \
         python3-pyqt5 cmake make g++ git openssl strace python3-jsonschema python3-pip python3-venv python3-wheel python3-setuptools \
+        slurmctld slurmd slurm-client munge \
         pocl-opencl-icd
     # The tests of generated OpenCL fail without PoCL, where they would otherwise skip.
     export BLOCKHEAD_REQUIRE_POCL=1

@@ -11,10 +11,14 @@ internal static class CommandRunner
 
     private const int BadInput = 2;
 
+    /// <summary>Without response files, a path may begin with '@'.</summary>
+    public static ParserConfiguration Parsing { get; } = new() { ResponseFileTokenReplacer = null };
+
+    public static string OneLine(ParseError error) => string.Join(' ', error.Message.Split(['\r', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries)).TrimEnd('.') + ".";
+
     public static async Task<int> RunAsync(RootCommand root, string[] args)
     {
-        // Without response files, a path may begin with '@'.
-        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(args, Parsing);
         try
         {
             if (parsed.Action is ParseErrorAction)
@@ -62,7 +66,7 @@ internal static class CommandRunner
         string cause = atRoot && !args[0].StartsWith('-') ? $"There is no command '{args[0]}'."
             : starved is not null ? $"{starved.Option.Name} needs a value."
             : unknownOption is not null ? $"There is no option '{unknownOption}'."
-            : string.Join(' ', parsed.Errors[0].Message.Split(['\r', '\n', '\t'], StringSplitOptions.RemoveEmptyEntries)).TrimEnd('.') + ".";
+            : OneLine(parsed.Errors[0]);
         return Report(BadInput, $"{cause} See 'blockhead {(atRoot ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
     }
 

@@ -9,6 +9,13 @@ internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
 {
     public double CheckpointSeconds { get; init; } = Checkpoint.DefaultSeconds;
 
+    /// <summary>Otherwise an interrupted fit throws <see cref="OperationCanceledException"/>, and leaves only its checkpoint.</summary>
+    public bool SavesInterrupted { get; init; } = true;
+
+    private string Stopping => SavesInterrupted
+        ? "Stopping; the best fit so far will be saved. Ctrl-C again quits without it."
+        : "Stopping; an unfinished fit will not be saved. Ctrl-C again quits at once.";
+
     /// <summary>Also returns where the fit is. An interrupted one goes beside an earlier result instead of replacing it.</summary>
     public (FitResult Result, string Folder) Run(Scan scan, Region? region, FitSettings settings, FitControl control)
     {
@@ -16,14 +23,21 @@ internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
         FitSettings resumed = checkpoint.Resume(settings, Console.Error.WriteLine);
 
         using var interruption = new Interruption();
+        control.Stop.ThrowIfCancellationRequested();
         List<string> shown = [];
         void NoteWarnings(FitProgress progress) => shown.AddRange(progress.Warnings);
         FitResult result = ProgressDisplay.Show(
-            show => FitRunner.Run(scan, region, resumed, control with { Stop = interruption.Token, Progress = show + checkpoint.Offer + NoteWarnings }), interruption.Token);
+            show => FitRunner.Run(scan, region, resumed, control with { Stop = interruption.Token, Progress = show + checkpoint.Offer + NoteWarnings }), Stopping, interruption.Token);
         interruption.HoldOff();
+        bool interrupted = result.Report.StoppedEarly && interruption.Token.IsCancellationRequested;
+        if (interrupted && !SavesInterrupted)
+        {
+            throw new OperationCanceledException();
+        }
+
         result = result with { Report = result.Report with { Warnings = [.. result.Report.Warnings, .. checkpoint.Warnings] } };
 
-        bool keepEarlier = result.Report.StoppedEarly && interruption.Token.IsCancellationRequested && File.Exists(Path.Combine(Folder, FitFolder.ReportFile));
+        bool keepEarlier = interrupted && File.Exists(Path.Combine(Folder, FitFolder.ReportFile));
         string folder = keepEarlier ? FreeName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(Folder)) + "-interrupted") : Folder;
         try
         {

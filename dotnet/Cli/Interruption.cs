@@ -39,7 +39,8 @@ internal sealed class Interruption : IDisposable
     {
         lock (gate)
         {
-            context.Cancel = heldOff || context.Signal == PosixSignal.SIGTERM || sinceFirst.Elapsed < Echo;
+            // A batch listens as well as its fit, and must not undo that one's choice.
+            context.Cancel |= heldOff || context.Signal == PosixSignal.SIGTERM || sinceFirst.Elapsed < Echo;
             if (!heldOff)
             {
                 sinceFirst.Start();

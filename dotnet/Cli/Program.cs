@@ -6,6 +6,8 @@ Disk.SurviveFileSizeLimit();
 var root = new RootCommand("Blockhead turns a diffusion MRI scan into a few solid blocks of white matter. Research software, not a medical device.")
 {
     FitCommand.Create(),
+    BatchCommand.Create(),
+    BatchJobCommand.Create(),
     PredictCommand.Create(),
     CompareCommand.Create(),
     WhiteMatterCommand.Create(),

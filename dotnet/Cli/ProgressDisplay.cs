@@ -7,14 +7,13 @@ namespace Blockhead.Cli;
 /// <summary>A fit's progress on standard error: one live line at a terminal, and a few plain lines in a log.</summary>
 internal static class ProgressDisplay
 {
-    private const string Stopping = "Stopping; the best fit so far will be saved. Ctrl-C again quits without it.";
+    /// <param name="stopping">What to say when the fit is asked to stop.</param>
+    public static FitResult Show(Func<Action<FitProgress>, FitResult> fit, string stopping, CancellationToken stop) =>
+        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? ShowPlain(fit, stopping, stop) : ShowLive(fit, stopping, stop);
 
-    public static FitResult Show(Func<Action<FitProgress>, FitResult> fit, CancellationToken stop) =>
-        Console.IsErrorRedirected || Environment.GetEnvironmentVariable("TERM") == "dumb" ? ShowPlain(fit, stop) : ShowLive(fit, stop);
-
-    private static FitResult ShowPlain(Func<Action<FitProgress>, FitResult> fit, CancellationToken stop)
+    private static FitResult ShowPlain(Func<Action<FitProgress>, FitResult> fit, string stopping, CancellationToken stop)
     {
-        using CancellationTokenRegistration notice = stop.Register(() => Console.Error.WriteLine(Stopping));
+        using CancellationTokenRegistration notice = stop.Register(() => Console.Error.WriteLine(stopping));
         double due = 0;
         return fit(Accumulating(progress =>
         {
@@ -29,14 +28,14 @@ internal static class ProgressDisplay
         }));
     }
 
-    private static FitResult ShowLive(Func<Action<FitProgress>, FitResult> fit, CancellationToken stop)
+    private static FitResult ShowLive(Func<Action<FitProgress>, FitResult> fit, string stopping, CancellationToken stop)
     {
         IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes });
         return console.Status().Start("starting", status =>
         {
             using CancellationTokenRegistration notice = stop.Register(() =>
             {
-                console.WriteLine(Stopping);
+                console.WriteLine(stopping);
 
                 // A second Ctrl-C leaves no time to bring the cursor back.
                 console.Cursor.Show();

@@ -19,6 +19,9 @@ internal sealed class RegionOptions
 
     public IEnumerable<Option> All => [mask, label, segment, roi];
 
+    /// <summary>Needs no scan, so it can be called before one is read.</summary>
+    public void Check(ParseResult parsed) => _ = parsed.GetValue(roi) is { } corners ? Corners(corners) : default;
+
     /// <summary>Null where no region is given.</summary>
     public Region? Read(ParseResult parsed, VoxelGrid grid, ICollection<string> warnings)
     {
@@ -39,12 +42,11 @@ internal sealed class RegionOptions
 
     private static Region Box(VoxelGrid grid, string corners)
     {
-        if (corners.Split(',').Select(NumberText.TryParse).ToArray() is not [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1])
-        {
-            throw new BadInputException($"--roi must be six numbers, r0,a0,s0,r1,a1,s1, not '{corners}'.");
-        }
-
-        (Vec3 first, Vec3 second) = (new(r0, a0, s0), new(r1, a1, s1));
+        (Vec3 first, Vec3 second) = Corners(corners);
         return Regions.FromBox(grid, (first + second) / 2, Mat3.Identity, (second - first).Abs());
     }
+
+    private static (Vec3, Vec3) Corners(string text) => text.Split(',').Select(NumberText.TryParse).ToArray() is [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1]
+        ? (new(r0, a0, s0), new(r1, a1, s1))
+        : throw new BadInputException($"--roi must be six numbers, r0,a0,s0,r1,a1,s1, not '{text}'.");
 }

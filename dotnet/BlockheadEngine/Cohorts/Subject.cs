@@ -1,0 +1,15 @@
+namespace Blockhead.Cohorts;
+
+/// <summary>One scan of a cohort. A person with two sessions has two of these.</summary>
+/// <param name="Name">Unique in the cohort, and safe as the name of a folder.</param>
+/// <param name="Details">Its cells in the table, by heading: <c>subject</c>, and whatever else the source says of it.</param>
+/// <param name="Options">The scan as <c>dwi</c>, and the options of <c>fit</c> without their dashes. Paths are full.</param>
+internal sealed record Subject(string Name, Dictionary<string, string> Details, Dictionary<string, string> Options)
+{
+    public const string IdColumn = "subject", SessionColumn = "session", ScanOption = "dwi";
+
+    public static IReadOnlyList<string> FileOptions { get; } = [ScanOption, "bval", "bvec", "grad", "mask", "init", "tracts"];
+
+    /// <summary>Why it cannot be fitted, where its source already shows that.</summary>
+    public string? Fault { get; init; }
+}
