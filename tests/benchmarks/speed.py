@@ -1,126 +1,139 @@
 #!/usr/bin/python3
-"""Time the whole `blockhead fit` process beside MRtrix3, and rewrite the speed tables of docs/results.md."""
+"""Time whole fits, the host and the kernels, and rewrite their tables in docs/speed.md."""
 
 from __future__ import annotations
 
-import itertools
+import sys
 import tempfile
-import time
+import traceback
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
 
 import harness
-from harness import Case, Command
+import speed_host
+import speed_kernels
+import speed_peers
+from harness import Case, Table
+from timing import INSTRUCTION_SETS, Bench
+
+PAGE = harness.ROOT / "docs" / "speed.md"
+LEAST_SPEED_UP = 1.7
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-
-
-def cases(scratch: Path) -> list[Case]:
-    """One row of the table each."""
-    return [harness.phantom(scratch, "cross60"), harness.fiber_cup(1500), harness.splenium()]
-
-
-def cost(scratch: Path, *commands: Command) -> Cost:
-    """Wall time of the commands in turn, and the largest resident size of any, by GNU time."""
-    log = scratch / "kibibytes"
-    start, peaks = time.perf_counter(), []
-    for command in commands:
-        harness.run(["time", "--format=%M", f"--output={log}", *command])
-        peaks.append(int(log.read_text()) * 1024 / 1e6)
-    return Cost(time.perf_counter() - start, max(peaks))
-
-
-def mrtrix(case: Case, scratch: Path) -> list[Command]:
-    """Estimates the response now, and returns the commands that are timed."""
-    response, fod, tracks = scratch / "response.txt", scratch / "fod.mif", scratch / "tracks.tck"
-    quiet = ["-quiet", "-force"]
-    inputs: Command = ["-grad", case.grad, "-mask", case.mask, *quiet]
-    harness.run(["dwi2response", "fa", case.dwi, response, *inputs, "-scratch", scratch])
-    return [
-        ["dwi2fod", "csd", case.dwi, response, fod, *inputs],
-        ["tckgen", fod, tracks, "-seed_image", case.mask, "-mask", case.mask, "-select", "5000", *quiet],
+def scaling(bench: Bench) -> Table:
+    sizes = (1, 3, 10)
+    all_runs = bench.in_turn(*(bench.fit(bench.grown_splenium(times)) for times in sizes))
+    first = all_runs[0]
+    rows = [
+        {
+            "Region": f"{times}x",
+            "Voxels": f"{runs.report['voxels']:,}",
+            "Blocks": f"{runs.report['blocks']:,}",
+            "Time, s": runs.times,
+            "Time over 1x": f"{runs.seconds / first.seconds:.2f}",
+            "Peak, MB": f"{runs.megabytes:.0f}",
+            "Peak over 1x": f"{runs.megabytes / first.megabytes:.2f}",
+        }
+        for times, runs in zip(sizes, all_runs)
     ]
+    return rows, "Block fits of the Philips splenium, grown by the brain's voxels that are nearest to it."
 
 
-def spread(costs: list[Cost]) -> str:
-    seconds = [one.seconds for one in costs]
-    return f"{median(seconds):.2f} ({min(seconds):.2f} to {max(seconds):.2f})"
-
-
-def compare(engine: Path, case: Case, scratch: Path, rounds: int) -> dict[str, str]:
-    peer = mrtrix(case, scratch)
-    ours, theirs = [], []
-    for number in range(rounds):
-        with tempfile.TemporaryDirectory() as fit:
-            ours.append(cost(scratch, case.fit(engine, Path(fit))))
-            blocks = harness.report_of(Path(fit))["blocks"]
-        theirs.append(cost(scratch, *peer))
-        harness.progress(
-            f"{case.name}, round {number + 1}: {ours[-1].seconds:.2f} s, {theirs[-1].seconds:.2f} s"
+def threads(bench: Bench) -> Table:
+    rows = []
+    for case in (bench.grown_splenium(1), bench.grown_splenium(3)):
+        one, two = bench.in_turn(*(bench.fit(case, "--threads", count) for count in "12"))
+        rows.append(
+            {
+                "Input": case.name,
+                "One thread, s": one.times,
+                "Two threads, s": two.times,
+                "Speed-up": f"{one.seconds / two.seconds:.2f}",
+                "At least": f"{LEAST_SPEED_UP}",
+                "Met": "yes" if one.seconds / two.seconds >= LEAST_SPEED_UP else "**no**",
+                "Same AICc": "yes" if one.report["aicc"] == two.report["aicc"] else "**no**",
+            }
         )
-    return {
-        "Input": case.name,
-        "Blocks": str(blocks),
-        "Blockhead, s": spread(ours),
-        "MRtrix3, s": spread(theirs),
-        "Time ratio": f"{median(one.seconds for one in ours) / median(one.seconds for one in theirs):.2f}",
-        "Blockhead, MB": f"{max(one.megabytes for one in ours):.0f}",
-        "MRtrix3, MB": f"{max(one.megabytes for one in theirs):.0f}",
-    }
+    return rows, "Block fits with `--threads 1` and `--threads 2`."
 
 
-def shape_row(engine: Path, case: Case, options: list[str], scratch: Path, rounds: int) -> dict[str, str]:
-    costs: dict[str, list[Cost]] = {"auto": [], "cuboid": []}
-    for _, shape in itertools.product(range(rounds), costs):
-        with tempfile.TemporaryDirectory() as fit:
-            costs[shape].append(cost(scratch, case.fit(engine, Path(fit), "--shape", shape, *options)))
-    auto, cuboid = (median(one.seconds for one in runs) for runs in costs.values())
-    return {
-        "Input": " ".join([case.name, *(f"`{option}`" for option in options)]),
-        "Default, s": spread(costs["auto"]),
-        "`--shape cuboid`, s": spread(costs["cuboid"]),
-        "Time ratio": f"{auto / cuboid:.2f}",
-    }
+def instructions(bench: Bench) -> Table:
+    fits: list[tuple[str, Case, list[str]]] = [
+        ("blocks", harness.splenium(), []),
+        ("tensor", bench.brain, ["--model", "tensor", "--no-predicted"]),
+        ("csd", bench.grown_splenium(3), ["--model", "csd", "--no-predicted"]),
+    ]
+    rows = []
+    for model, case, options in fits:
+        jobs = [bench.fit(case, *options, environment=switches) for switches in INSTRUCTION_SETS.values()]
+        times = {f"{name}, s": runs.times for name, runs in zip(INSTRUCTION_SETS, bench.in_turn(*jobs))}
+        rows.append({"Fit": f"`{model}`, {case.name}", **times})
+    return rows, "The switches are `DOTNET_EnableAVX512=0` and `DOTNET_EnableAVX2=0`."
 
 
-def shapes(engine: Path, scratch: Path, rounds: int) -> list[dict[str, str]]:
-    runs: list[tuple[Case, list[str]]] = [
-        (harness.phantom(scratch, "cross60"), []),
-        (harness.phantom(scratch, "torus"), []),
+def shapes(bench: Bench) -> Table:
+    fits: list[tuple[Case, list[str]]] = [
+        (bench.cross60, []),
+        (harness.phantom(bench.scratch, "torus"), []),
         (harness.fiber_cup(1500), []),
         (harness.fiber_cup(1500), ["--max-blocks=20"]),
         (harness.splenium(), []),
         (harness.splenium(), ["--max-blocks=120"]),
     ]
-    return [shape_row(engine, case, options, scratch, rounds) for case, options in runs]
+    rows = []
+    for case, options in fits:
+        auto, cuboid = bench.in_turn(bench.fit(case, *options), bench.fit(case, *options, "--shape=cuboid"))
+        rows.append(
+            {
+                "Input": " ".join([case.name, *(f"`{option}`" for option in options)]),
+                "Default, s": auto.times,
+                "`--shape cuboid`, s": cuboid.times,
+                "Time ratio": f"{auto.seconds / cuboid.seconds:.2f}",
+            }
+        )
+    return rows, "Block fits with curved blocks allowed, and with cuboids alone."
+
+
+PARTS = {
+    "regions": speed_peers.regions,
+    "host": speed_host.host,
+    "threads": threads,
+    "scaling": scaling,
+    "brain": speed_peers.brain,
+    "companions": speed_peers.companions,
+    "instructions": instructions,
+    "shapes": shapes,
+    "kernels": speed_kernels.kernels,
+}
+
+
+def record(part: str, bench: Bench, dry_run: bool) -> bool:
+    """False if the part failed, which must not cost the other parts their turn."""
+    try:
+        rows, method = PARTS[part](bench)
+    except (Exception, SystemExit):
+        traceback.print_exc()
+        return False
+    command = f"Measured by `tests/benchmarks/speed.py {part} --rounds {bench.rounds}`."
+    harness.record(part, rows, f"{method}\n{command}", dry_run, PAGE)
+    return True
 
 
 def main() -> None:
     parser = harness.parser(__doc__)
-    parser.add_argument("--rounds", type=int, default=5, help="runs of each program on each input")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all if none is named")
+    parser.add_argument("--rounds", type=int, default=1, help="runs of each program on each input")
+    parser.add_argument("--tissue-slices", type=int, default=2, help="of the brain, for tissue; 0 for all")
     args = parser.parse_args()
-    if args.rounds < 1:
-        parser.error("--rounds must be at least 1")
+    if not set(args.parts) <= set(PARTS):
+        parser.error(f"the parts are {', '.join(PARTS)}")
+    if args.rounds < 1 or args.tissue_slices < 0:
+        parser.error("--rounds must be at least 1, and --tissue-slices at least 0")
     engine = harness.prepare(args.engine)
-    version = harness.run(["tckgen", "-version"]).split()[2]
-    with tempfile.TemporaryDirectory() as folder:
-        rows = [compare(engine, case, Path(folder), args.rounds) for case in cases(Path(folder))]
-        shape_rows = shapes(engine, Path(folder), args.rounds)
-    method = (
-        f"`tests/benchmarks/speed.py --rounds {args.rounds}` runs the two programs in turn, on all cores.\n"
-        "Times are the median (and range) of whole processes, reading and writing included; "
-        "memory is the peak resident size.\n"
-        "Blockhead is a Release build running `fit` with default options, given the mask and noise level.\n"
-        f"MRtrix3 {version} runs `dwi2fod csd`, then `tckgen -select 5000`, in the same mask; "
-        "its response (`dwi2response fa`) is not timed."
-    )
-    harness.record("speed", rows, method, args.dry_run)
-    method = f"`tests/benchmarks/speed.py --rounds {args.rounds}` also times the two shapes in turn."
-    harness.record("shapes", shape_rows, method, args.dry_run)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(engine, Path(scratch), args.rounds, args.tissue_slices)
+        failed = [part for part in args.parts or PARTS if not record(part, bench, args.dry_run)]
+    if failed:
+        sys.exit(f"These parts failed, and their tables are unchanged: {', '.join(failed)}.")
 
 
 if __name__ == "__main__":
