@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using static Blockhead.Compute.Wide;
 
 namespace Blockhead.Compute;
@@ -16,10 +17,19 @@ internal static class RicianWide
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Target(Lanes y, Lanes nu)
     {
-        Lanes z = Min(y * Abs(nu), Of(Largest));
-        Lanes above = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.001585749f), 0.00535292036f), 0.0297052277f), 0.100353635f), 0.230855592f), 0.499999362f);
-        Lanes below = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.00158575103f), 0.00614478255f), 0.0330566494f), 0.11547965f), 0.326244076f), 0.461645557f);
-        return Signed(y * (z * above / MulAdd(z, below, 1f)), nu);
+        return Avx2.IsSupported ? Inlined(y, nu) : Called(y, nu);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        static Lanes Called(Lanes y, Lanes nu) => Inlined(y, nu);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Lanes Inlined(Lanes y, Lanes nu)
+        {
+            Lanes z = Min(y * Abs(nu), Of(Largest));
+            Lanes above = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.001585749f), 0.00535292036f), 0.0297052277f), 0.100353635f), 0.230855592f), 0.499999362f);
+            Lanes below = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.00158575103f), 0.00614478255f), 0.0330566494f), 0.11547965f), 0.326244076f), 0.461645557f);
+            return Signed(y * (z * above / MulAdd(z, below, 1f)), nu);
+        }
     }
 
     /// <summary>The target, and the part of -2 log L that depends on ν: (y - |ν|)² - 2 ln(e^-z I0(z)).</summary>
@@ -62,9 +72,18 @@ internal static class RicianWide
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes InverseSquare(Lanes z)
     {
-        z = Min(z, Of(Largest));
-        Lanes above = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.0710896022f), 0.0814795404f), 0.641406611f), 1.46603817f), 2.44481958f), 2.32893505f);
-        Lanes below = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.0113142038f), 0.0158150163f), 0.106142525f), 0.280118216f), 0.329384788f), 1f);
-        return MulAdd(z, above, 1.0000051f) / below;
+        return Avx2.IsSupported ? Inlined(z) : Called(z);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        static Lanes Called(Lanes z) => Inlined(z);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Lanes Inlined(Lanes z)
+        {
+            z = Min(z, Of(Largest));
+            Lanes above = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.0710896022f), 0.0814795404f), 0.641406611f), 1.46603817f), 2.44481958f), 2.32893505f);
+            Lanes below = MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, MulAdd(z, Of(0.0113142038f), 0.0158150163f), 0.106142525f), 0.280118216f), 0.329384788f), 1f);
+            return MulAdd(z, above, 1.0000051f) / below;
+        }
     }
 }

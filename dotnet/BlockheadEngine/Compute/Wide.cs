@@ -2,6 +2,7 @@ global using Lanes = System.Runtime.Intrinsics.Vector512<float>;
 
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Blockhead.Compute;
 
@@ -9,6 +10,10 @@ namespace Blockhead.Compute;
 /// Arithmetic on sixteen voxels at once. The runtime splits a 512-bit vector into AVX2 or NEON registers
 /// where it must, so one body serves every processor.
 /// </summary>
+/// <remarks>
+/// The compiler inlines only so much into one method: about 150 operations that are split in two, or 50 in four. Each further one is a call.
+/// So where vectors are split, the long functions here and in <see cref="RicianWide"/> are called whole, and leave that room to their callers.
+/// </remarks>
 internal static class Wide
 {
     public const int Count = 16;
@@ -113,22 +118,40 @@ internal static class Wide
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Atan2(Lanes y, Lanes x)
     {
-        Lanes absX = Abs(x), absY = Abs(y), ratio = Min(absX, absY) / Max(Max(absX, absY), 1e-30f), square = ratio * ratio;
-        Lanes series = MulAdd(square, MulAdd(square, MulAdd(square, MulAdd(square, Of(0.0028662257f), -0.0161657367f), 0.0429096138f), -0.07528964f), 0.1065626393f);
-        Lanes angle = ratio * MulAdd(square, MulAdd(square, MulAdd(square, MulAdd(square, series, -0.1420889944f), 0.1999355085f), -0.3333314528f), 1f);
-        angle = IfGreater(absY, absX, MathF.PI / 2 - angle, angle);
-        return Signed(IfGreater(Lanes.Zero, x, MathF.PI - angle, angle), y);
+        return Avx512F.IsSupported ? Inlined(y, x) : Called(y, x);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        static Lanes Called(Lanes y, Lanes x) => Inlined(y, x);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Lanes Inlined(Lanes y, Lanes x)
+        {
+            Lanes absX = Abs(x), absY = Abs(y), ratio = Min(absX, absY) / Max(Max(absX, absY), 1e-30f), square = ratio * ratio;
+            Lanes series = MulAdd(square, MulAdd(square, MulAdd(square, MulAdd(square, Of(0.0028662257f), -0.0161657367f), 0.0429096138f), -0.07528964f), 0.1065626393f);
+            Lanes angle = ratio * MulAdd(square, MulAdd(square, MulAdd(square, MulAdd(square, series, -0.1420889944f), 0.1999355085f), -0.3333314528f), 1f);
+            angle = IfGreater(absY, absX, MathF.PI / 2 - angle, angle);
+            return Signed(IfGreater(Lanes.Zero, x, MathF.PI - angle, angle), y);
+        }
     }
 
     /// <summary>ln x for positive normal x, within 2e-7 + 2e-7·|ln x|.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes Log(Lanes x)
     {
-        // x = 2^e·m with m in [√½, √2); ln m = 2·artanh((m-1)/(m+1)).
-        Vector512<int> e = (x.AsInt32() - Vector512.Create(0x3F3504F3)) >> 23;
-        Lanes m = (x.AsInt32() - (e << 23)).AsSingle();
-        Lanes s = (m - 1f) / (m + 1f), s2 = s * s;
-        Lanes series = MulAdd(s2, MulAdd(s2, MulAdd(s2, Of(2f / 7), 2f / 5), 2f / 3), 2f);
-        return MulAdd(Vector512.ConvertToSingle(e), Of(0.69314718f), s * series);
+        return Avx2.IsSupported ? Inlined(x) : Called(x);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        static Lanes Called(Lanes x) => Inlined(x);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Lanes Inlined(Lanes x)
+        {
+            // x = 2^e·m with m in [√½, √2); ln m = 2·artanh((m-1)/(m+1)).
+            Vector512<int> e = (x.AsInt32() - Vector512.Create(0x3F3504F3)) >> 23;
+            Lanes m = (x.AsInt32() - (e << 23)).AsSingle();
+            Lanes s = (m - 1f) / (m + 1f), s2 = s * s;
+            Lanes series = MulAdd(s2, MulAdd(s2, MulAdd(s2, Of(2f / 7), 2f / 5), 2f / 3), 2f);
+            return MulAdd(Vector512.ConvertToSingle(e), Of(0.69314718f), s * series);
+        }
     }
 }

@@ -31,10 +31,11 @@ internal static class Rehearsal
         {
             Scan scan = read();
 
-            // A fit would leave the check to the spare thread.
+            // In place of waiting, this thread checks the table, and rehearses what comes after the search.
             if (!rehearsal.IsCompleted)
             {
                 ScanSurvey.Of(scan).CheckTable();
+                Run(settings, new(canceled: true));
             }
 
             finish.Cancel();

@@ -52,8 +52,8 @@ internal sealed class FodPeaks
         return true;
     }
 
-    /// <summary>The unit vector that lies a along u and b along v from the centre.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    /// <summary>The unit vector that lies a along u and b along v from the centre. Inlined six times, it would use up the room that <see cref="Wide"/> describes.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static WideVec3 Moved(in WideVec3 centre, in WideVec3 u, in WideVec3 v, Lanes a, Lanes b)
     {
         var moved = new WideVec3(centre.X + a * u.X + b * v.X, centre.Y + a * u.Y + b * v.Y, centre.Z + a * u.Z + b * v.Z);
