@@ -11,7 +11,7 @@ namespace Blockhead.Compute;
 /// where it must, so one body serves every processor.
 /// </summary>
 /// <remarks>
-/// The compiler inlines only so much into one method: about 150 operations that are split in two, or 50 in four. Each further one is a call.
+/// The compiler inlines only so much into one method: about 100 operations that are split in two, or 40 in four. Each further one is a call.
 /// So where vectors are split, the long functions here and in <see cref="RicianWide"/> are called whole, and leave that room to their callers.
 /// </remarks>
 internal static class Wide
