@@ -51,6 +51,18 @@ public class GpuSearchTests
         Assert.Equal(found, Fit(threads: 3));
     }
 
+    [Fact]
+    public void A_bent_bar_gets_its_bend()
+    {
+        var bar = new Block(new(0, -0.5, 0), Mat3.Rotation(new(0.1, 0.05, 0.1)), new(8, 4, 4), new(290, 0.0007, 0.7)) { Form = new(BendY: 0.1) };
+        using var plan = new SearchPlan(Problem([bar], inTissue: false, new(4)), [], int.MaxValue, cuboids: false, new() { Gpu = TestGpus.Get(TestGpus.Pocl) });
+
+        Block found = Assert.Single(plan.Search(inTissue: false).Finish());
+
+        Assert.Equal(bar.Form.Curvature, found.Form.Curvature, 0.01);
+        Assert.Equal(1, found.Volume / bar.Volume, 0.1);
+    }
+
     /// <summary>120 voxels of 2 mm in 13 volumes. In tissue, what the bars leave of a voxel is isotropic.</summary>
     private static FitProblem Problem(Block[] bars, bool inTissue, Random random)
     {
