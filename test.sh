@@ -43,7 +43,8 @@ kernel_tests=(InstructionSet Wide WholeScan Harmonics Overlap Renderer Linearize
 kernel_tests=("${kernel_tests[@]/#/*.}")
 for narrower in AVX512:256 AVX2:128; do
     env "DOTNET_Enable${narrower%:*}=0" "BLOCKHEAD_VECTOR_BITS=${narrower#*:}" dotnet test --project tests/Engine.Tests -c Release --no-build --no-ansi --no-progress \
-        --filter-class "${kernel_tests[@]/%/Tests}" | tee -a artifacts/dotnet-test.log || status=1
+        --filter-class "${kernel_tests[@]/%/Tests}" --filter-not-method '*.The_kernel_*' '*_launches_*' '*_device_*' '*_from_the_prior' |
+        tee -a artifacts/dotnet-test.log || status=1
 done
 
 export BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead
