@@ -52,7 +52,7 @@ internal static class Rehearsal
     public static FitResult Run(FitSettings settings, CancellationToken finish)
     {
         var toy = new FitSettings { Model = new TensorModel().Name, Sigma = settings.Sigma is null ? null : Sigma, MapFormat = settings.MapFormat };
-        if (settings.Check().Model is BlockModel)
+        if (ModelCatalog.Find(settings.Model) is BlockModel)
         {
             var start = new Block(new(5, 2, 2), Mat3.Identity, new(11, 5, 5), Tissue) { Form = new() { BendY = 0.01, Roundness = 0.3 } };
             toy = toy with { Model = settings.Model, InitialBlocks = [start] };
