@@ -50,7 +50,7 @@ internal sealed class GpuSampler(Gpu gpu) : ITissueSampler
             bool finished = Run(chains, keys.Length, stop);
             if (finished)
             {
-                chains.Draws.CopyToCPU(ref draws[0], floats);
+                chains.Draws.Receive(draws.AsSpan(0, floats));
             }
 
             return finished;

@@ -1,7 +1,7 @@
 using ILGPU;
 using ILGPU.Runtime;
 
-namespace Blockhead.Models.Blocks;
+namespace Blockhead.Compute;
 
 /// <summary>Copies to and from the start of a view. ILGPU does not pin what it is given by reference, so these do.</summary>
 internal static unsafe class Transfers
