@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using static Blockhead.Compute.Wide;
@@ -45,12 +46,12 @@ internal sealed class CurvedSolid : Solid
     [SkipLocalsInit]
     public override bool Cover(in WideVec3 positions, Coverage coverage, bool withSlopes)
     {
-        if (!Bounds.HoldsAny(positions, voxelReach - softness / 2))
+        if (!(Avx512F.IsSupported ? Bounds.HoldsAny(positions, voxelReach - softness / 2) : CalledBounds(positions)))
         {
             return false;
         }
 
-        var arc = new Arc(ToBlockFrame(positions), k, nY, nZ);
+        Arc arc = Avx512F.IsSupported ? new(ToBlockFrame(positions), k, nY, nZ) : CalledArc(positions);
         Lanes y = arc.Inwards * nY - arc.Across * nZ, z = arc.Inwards * nZ + arc.Across * nY;
         Lanes s = Clamp(arc.S, -halfLength - voxelReach, halfLength + voxelReach);
         Lanes a = Wide.Of(halfY), b = Wide.Of(halfZ);
@@ -97,6 +98,13 @@ internal sealed class CurvedSolid : Solid
 
         return true;
     }
+
+    /// <summary>For split vectors; <see cref="Wide"/> says why.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool CalledBounds(in WideVec3 positions) => Bounds.HoldsAny(positions, voxelReach - softness / 2);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Arc CalledArc(in WideVec3 positions) => new(ToBlockFrame(positions), k, nY, nZ);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static WideVec3 Mix(Lanes first, Vector3 a, Lanes second, Vector3 b) =>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Blockhead.Compute;
 using static Blockhead.Compute.Wide;
 
@@ -46,7 +47,15 @@ internal readonly struct Shadow
 
     /// <summary>The share of a voxel at <paramref name="position"/> between planes at ±half, with its derivatives by position, by full width and by blur.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes Slab(Lanes position, Lanes half, out Lanes byPosition, out Lanes byWidth, out Lanes byBlur)
+    public Lanes Slab(Lanes position, Lanes half, out Lanes byPosition, out Lanes byWidth, out Lanes byBlur) =>
+        Avx512F.IsSupported ? InlinedSlab(position, half, out byPosition, out byWidth, out byBlur) : CalledSlab(position, half, out byPosition, out byWidth, out byBlur);
+
+    /// <summary>For split vectors; <see cref="Wide"/> says why.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Lanes CalledSlab(in Lanes position, in Lanes half, out Lanes byPosition, out Lanes byWidth, out Lanes byBlur) => InlinedSlab(position, half, out byPosition, out byWidth, out byBlur);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Lanes InlinedSlab(Lanes position, Lanes half, out Lanes byPosition, out Lanes byWidth, out Lanes byBlur)
     {
         Lanes share = Inside(half - position, out Lanes upper, out Lanes upperBlur) + Inside(half + position, out Lanes lower, out Lanes lowerBlur) - 1f;
         byBlur = upperBlur + lowerBlur;
