@@ -5,6 +5,8 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>Levenberg-Marquardt on one block, with everything on the sketch held.</summary>
 internal sealed class Refiner(Sketch sketch, CancellationToken stop)
 {
+    private const int FailuresBeforeHolding = 3;
+
     private readonly Linearizer linearizer = sketch.NewLinearizer();
     private NormalEquations current = new(), trial = new();
 
@@ -24,7 +26,7 @@ internal sealed class Refiner(Sketch sketch, CancellationToken stop)
         Span<int> free = stackalloc int[Parameter.Count];
         Span<FacePace> paces = stackalloc FacePace[6];
         double damping = 0.01;
-        for (int iteration = 0; iteration < iterations && !stop.IsCancellationRequested; iteration++)
+        for (int iteration = 0, failures = 0; iteration < iterations && !stop.IsCancellationRequested; iteration++)
         {
             int count = 0;
             for (int parameter = 0; parameter < Parameter.Count; parameter++)
@@ -58,6 +60,12 @@ internal sealed class Refiner(Sketch sketch, CancellationToken stop)
             {
                 paces.Clear();
                 damping = hurried ? damping : Math.Max(0.5, 5 * damping);
+
+                // A face at the region's edge sits on a kink of the exact loss, and would spoil every step of the other parameters.
+                if (sketch.Canvas.Exact && ++failures == FailuresBeforeHolding)
+                {
+                    (freedom, damping) = (freedom & ~Freedom.Extent, 0.01);
+                }
             }
         }
 
