@@ -29,12 +29,17 @@ def scheme() -> tuple[Array, Array]:
     """Directions, and b in ms/µm²: one b=0, and 60 directions on a spiral at each of b=1000 and 2000."""
     n = np.arange(120)
     z, azimuth = (n + 0.5) / 120, n * np.pi * (3 - np.sqrt(5))
-    spiral = np.column_stack([np.sqrt(1 - z**2) * np.cos(azimuth), np.sqrt(1 - z**2) * np.sin(azimuth), z])
+    ring = np.sqrt(1 - z**2)
+    spiral = np.column_stack([ring * np.cos(azimuth), ring * np.sin(azimuth), z])
     return np.vstack([np.zeros(3), spiral[::2], spiral[1::2]]), np.repeat([0.0, 1.0, 2.0], [1, 60, 60])
 
 
 def response(cosines: Array, b: Array, parallel: Array | float, perpendicular: Array | float) -> Array:
-    return np.asarray(np.exp(-b * (parallel * cosines**2 + perpendicular * (1 - cosines**2))))
+    # In one expression, these overloads take mypy minutes.
+    along: Array = cosines**2
+    excess: Array = along * (parallel - perpendicular)
+    exponent: Array = -b * (excess + perpendicular)
+    return np.asarray(np.exp(exponent))
 
 
 def bundles(voxels: Array) -> dict[str, tuple[Array, Array]]:

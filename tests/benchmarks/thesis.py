@@ -32,7 +32,11 @@ PUBLISHED = {
     "torus": [(33, 2507, 54, 50), (36, 2515, 42, 50), (38, 2624, 46, 50), (51, 2548, 19, 50)],
 }
 PUBLISHED_FIBER_CUP_GAIN = {1500: "-6,500,000", 2000: "-3,100,000"}
-METHODS = {"thesis": ["--search", "thesis"], "fast": [], "csd": ["--model", "csd", "--lmax", "6"]}
+METHODS: dict[str, list[str]] = {
+    "thesis": ["--search", "thesis"],
+    "fast": [],
+    "csd": ["--model", "csd", "--lmax", "6"],
+}
 
 
 @dataclass(frozen=True)
