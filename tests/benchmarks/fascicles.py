@@ -15,6 +15,7 @@ from scipy import ndimage
 import harness
 
 PRISMA = harness.SHARED / "data" / "prisma_b2000"
+HEADINGS = ("Seed", "Fascicle's FA", "Tensor's FA in its voxels", "Volume, mm³", "Dice overlap")
 SCANS = ("ortho", "oblique")
 RADIUS_MM = 21
 MIDLINE_MM = 6
@@ -81,14 +82,14 @@ def splenium_of(tensor: Path) -> Any:
     return callosum[callosum[:, 1] < callosum[:, 1].min() + np.ptp(callosum[:, 1]) / 5].mean(axis=0)
 
 
-def callosal(fit: Path, center: Any) -> tuple[Any, Volume]:
-    """The first fascicle that reaches well into both hemispheres, and its voxels."""
+def callosal(fit: Path, center: Any) -> tuple[Any, Volume] | None:
+    """The first fascicle that reaches well into both hemispheres, if any does, and its voxels."""
     for number, fascicle in enumerate(json.loads((fit / "model.json").read_text())["fascicles"], start=1):
         sideways = np.array(fascicle["centerline"])[:, 0] - center[0]
         if sideways.min() < -MIDLINE_MM and sideways.max() > MIDLINE_MM:
             labels = Volume.read(fit / "fascicles.nii.gz")
             return fascicle, replace(labels, values=(labels.values == number).astype(float))
-    raise SystemExit(f"No fascicle of {fit.name} crosses the midline.")
+    return None
 
 
 def pair(values: list[Any], digits: int) -> str:
@@ -103,17 +104,21 @@ def repeat_row(engine: Path, scratch: Path, center: Any, seed: int) -> dict[str,
     found, tensor_fa = [], []
     for scan in SCANS:
         options = ("--mask", str(scratch / f"{scan}-ball.nii"), "--seed", str(seed))
-        found.append(callosal(fit_prisma(engine, scan, scratch / f"{scan}-{seed}", *options), center))
+        crossing = callosal(fit_prisma(engine, scan, scratch / f"{scan}-{seed}", *options), center)
+        if crossing is None:
+            return dict(zip(HEADINGS, (str(seed), f"none crosses the midline in `{scan}`", "-", "-", "-")))
+        found.append(crossing)
         tensor_fa.append(Volume.read(scratch / scan / "fa.nii.gz").values[found[-1][1].values > 0].mean())
     lattice = center + np.moveaxis(np.indices((2 * RADIUS_MM + 7,) * 3), 0, -1) - RADIUS_MM - 3
     first, second = (voxels.at(lattice) for _, voxels in found)
-    return {
-        "Seed": str(seed),
-        "Fascicle's FA": pair([fascicle["fa"] for fascicle, _ in found], 3),
-        "Tensor's FA in its voxels": pair(tensor_fa, 3),
-        "Volume, mm³": pair([fascicle["volume"] for fascicle, _ in found], 0),
-        "Dice overlap": f"{2 * (first * second).sum() / (first + second).sum():.2f}",
-    }
+    cells = (
+        str(seed),
+        pair([fascicle["fa"] for fascicle, _ in found], 3),
+        pair(tensor_fa, 3),
+        pair([fascicle["volume"] for fascicle, _ in found], 0),
+        f"{2 * (first * second).sum() / (first + second).sum():.2f}",
+    )
+    return dict(zip(HEADINGS, cells))
 
 
 def repeatability(engine: Path, seeds: int) -> tuple[list[dict[str, str]], str]:

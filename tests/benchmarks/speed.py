@@ -41,7 +41,8 @@ def scaling(bench: Bench) -> Table:
 def threads(bench: Bench) -> Table:
     rows = []
     for case in (bench.grown_splenium(1), bench.grown_splenium(3)):
-        one, two = bench.in_turn(*(bench.fit(case, "--threads", count) for count in "12"))
+        jobs = [bench.fit(case, "--threads", count) for count in "12"]
+        one, two, pair = bench.in_turn(*jobs, bench.two_fits_at_once(case, "--threads", "1"))
         rows.append(
             {
                 "Input": case.name,
@@ -50,10 +51,14 @@ def threads(bench: Bench) -> Table:
                 "Speed-up": f"{one.seconds / two.seconds:.2f}",
                 "At least": f"{LEAST_SPEED_UP}",
                 "Met": "yes" if one.seconds / two.seconds >= LEAST_SPEED_UP else "**no**",
+                "The machine's limit": f"{2 * one.seconds / pair.seconds:.2f}",
                 "Same AICc": "yes" if one.report["aicc"] == two.report["aicc"] else "**no**",
             }
         )
-    return rows, "Block fits with `--threads 1` and `--threads 2`."
+    return rows, (
+        "Block fits with `--threads 1` and `--threads 2`. The machine's limit is the speed-up of two "
+        "separate one-thread fits that run at once. It is under 2 where cores share their hardware."
+    )
 
 
 def instructions(bench: Bench) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import shlex
 import shutil
 import time
 from dataclasses import dataclass
@@ -115,6 +116,11 @@ class Bench:
     def fit(self, case: Case, *options: str, give_sigma: bool = True, environment: Iterable[str] = ()) -> Job:
         command = case.fit(self.engine, self.scratch / "fit", *options, give_sigma=give_sigma)
         return job(["env", *environment, *command])
+
+    def two_fits_at_once(self, case: Case, *options: str) -> Job:
+        fits = (case.fit(self.engine, self.scratch / name, "--force", *options) for name in ("fit", "twin"))
+        first, second = map(shlex.join, job(*fits))
+        return job(["sh", "-c", f"{first} & {second} && wait $!"])
 
     def csd(self, case: Case, response_of: Case | None = None) -> Job:
         """Estimates the response now, untimed."""
