@@ -53,6 +53,8 @@ def traced(command, *injections):
     if not shutil.which("strace") or attempt(["strace", "true"]).returncode:
         pytest.skip("strace is absent, or may not trace here.")
     options = [f"--inject={injection}" for injection in injections]
+    # A file that a spare thread compressed takes fewer writes, so their number would vary from run to run.
+    command = [*command, "--threads", "1"] if command[1] == "fit" else command
     done = attempt(["strace", "-y", "-o", "calls.log", f"--trace={CHANGES}", *options, *command])
     return done, re.findall(r"(?m)^(\w+)\((.*)$", Path("calls.log").read_text())
 
