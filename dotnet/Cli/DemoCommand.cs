@@ -21,7 +21,7 @@ internal static class DemoCommand
     {
         Option<string> output = CommandParts.Output("DIR", $"A new or empty folder. [default: {DefaultFolder}, numbered if that is taken]", required: false);
         var command = new Command("demo", "Make a phantom of two crossing bundles, fit it, and compare the fit with voxel-wise models and the truth in an HTML report.") { output };
-        command.SetAction(parsed => Run(parsed.GetValue(output) ?? FitJob.FreeName(DefaultFolder)));
+        command.SetAction(parsed => Run(parsed.GetValue(output) ?? ConsoleFit.FreeName(DefaultFolder)));
         return command;
     }
 
@@ -40,7 +40,7 @@ internal static class DemoCommand
         Region region = Regions.FromMask(scan.Grid, ImageFile.Read(mask, []));
         Candidate Fit(string model, string subfolder, out FitResult fitted)
         {
-            (fitted, string saved) = new FitJob(Path.Combine(folder, subfolder), Replace: false, WithPredicted: true).Run(scan, region, settings with { Model = model }, new FitControl());
+            (fitted, string saved) = new ConsoleFit(Path.Combine(folder, subfolder), Replace: false, WithPredicted: true).Run(scan, region, settings with { Model = model }, new FitControl());
             return Candidate.Of(model, fitted) with { Folder = saved };
         }
 

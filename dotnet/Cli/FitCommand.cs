@@ -15,7 +15,7 @@ internal static class FitCommand
         Command command = new Command("fit", "Fit a model to a scan. Ctrl-C stops the search and saves the best fit so far.") { dwi, output, force }.With(options.All);
         command.SetAction(parsed =>
         {
-            FitJob job = options.Job(parsed, parsed.GetRequiredValue(output), parsed.GetValue(force));
+            ConsoleFit job = options.Job(parsed, parsed.GetRequiredValue(output), parsed.GetValue(force));
             (FitResult result, string folder) = options.Run(parsed, parsed.GetRequiredValue(dwi), job, [], CancellationToken.None);
             Console.WriteLine(Summary.Table([.. Summary.Of(result), ("Saved in", folder)]));
 

@@ -49,11 +49,11 @@ internal sealed class FitOptions
         }
     }
 
-    public FitJob Job(ParseResult parsed, string folder, bool replace) =>
+    public ConsoleFit Job(ParseResult parsed, string folder, bool replace) =>
         new(folder, replace, WithPredicted: !parsed.GetValue(noPredicted)) { CheckpointSeconds = parsed.GetValue(checkpointEvery) ?? Checkpoint.DefaultSeconds };
 
     /// <param name="notes">Further entries for the report's inputs.</param>
-    public (FitResult Result, string Folder) Run(ParseResult parsed, string dwi, FitJob job, IEnumerable<KeyValuePair<string, string>> notes, CancellationToken stop)
+    public (FitResult Result, string Folder) Run(ParseResult parsed, string dwi, ConsoleFit job, IEnumerable<KeyValuePair<string, string>> notes, CancellationToken stop)
     {
         Check(parsed, fitsHere: true);
         FitSettings settings = Settings(parsed) with

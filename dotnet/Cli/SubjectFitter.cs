@@ -9,7 +9,7 @@ internal static class SubjectFitter
     public static CohortRunner Runner(CohortFolder folder, bool force, CancellationToken stop) => new(folder, (subject, key) =>
     {
         (FitOptions options, ParseResult parsed) = Parse(subject);
-        FitJob job = options.Job(parsed, folder.FitOf(subject), replace: true) with { SavesInterrupted = false };
+        ConsoleFit job = options.Job(parsed, folder.FitOf(subject), replace: true) with { SavesInterrupted = false };
         options.Run(parsed, subject.Options[Subject.ScanOption], job, [new(FitKey.Input, key)], stop);
     }, force);
 

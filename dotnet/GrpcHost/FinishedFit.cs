@@ -21,8 +21,8 @@ internal sealed record FinishedFit(Candidate Candidate, IReadOnlyList<Block> Blo
     {
         SavedFit saved = FitFolder.Load(files);
         FitReport report = saved.Report;
-        room.Add("The fit", Service.Footprint.OfFit(saved.Region.Count, saved.Gradients.Count));
-        room.Add("The fit's blocks", Service.Footprint.BytesPerCell * Service.Footprint.CheckedCells(saved.Fit.Blocks, saved.Region.Grid));
+        room.Add("The fit", Service.MemoryCost.OfFit(saved.Region.Count, saved.Gradients.Count));
+        room.Add("The fit's blocks", Service.MemoryCost.BytesPerCell * Service.MemoryCost.CheckedCells(saved.Fit.Blocks, saved.Region.Grid));
 
         // The predicted signal is large, so a folder may have been saved without it.
         RegionValues predicted = files.ContainsKey(saved.MapFormat.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);

@@ -50,8 +50,8 @@ public class StoreTests
 
         Assert.Null(Record.Exception(() =>
         {
-            defaults.ForItem().AddUpload("scan", Footprint.OfImage(grid, 288));
-            defaults.ForItem().Add("fit", Footprint.OfFit(grid.VoxelCount, 288));
+            defaults.ForItem().AddUpload("scan", MemoryCost.OfImage(grid, 288));
+            defaults.ForItem().Add("fit", MemoryCost.OfFit(grid.VoxelCount, 288));
         }));
     }
 

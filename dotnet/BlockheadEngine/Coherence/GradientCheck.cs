@@ -17,21 +17,21 @@ internal static class GradientCheck
     {
         var sample = new FibreSample(new FittedVolumes(scan.Gradients).Select(scan));
         double[] asGiven = sample.Agreements(Mat3.Identity);
-        Trial Try(TableRepair repair)
+        RepairScore Try(TableRepair repair)
         {
             double[] agreements = sample.Agreements(repair.InRas);
             return new(repair, agreements, sample.Compare(agreements, asGiven));
         }
 
-        Trial[] winners = [.. TableRepair.All(scan.Grid).Select(Try).Where(trial => trial.OverGiven is { Score: >= LeastScore, Share: >= LeastShare })];
-        if (winners.MaxBy(trial => trial.OverGiven.Total) is not { } best)
+        RepairScore[] winners = [.. TableRepair.All(scan.Grid).Select(Try).Where(score => score.OverGiven is { Score: >= LeastScore, Share: >= LeastShare })];
+        if (winners.MaxBy(score => score.OverGiven.Total) is not { } best)
         {
             return [];
         }
 
-        Trial[] tied = Array.FindAll(winners, trial => sample.Compare(best.Agreements, trial.Agreements).Score < TieScore);
-        IEnumerable<string> likely = tied.Where(trial => trial.Repair.Steps == tied[0].Repair.Steps)
-            .OrderByDescending(trial => trial.OverGiven.Total).Take(2).Select(trial => trial.Repair.Description);
+        RepairScore[] tied = Array.FindAll(winners, score => sample.Compare(best.Agreements, score.Agreements).Score < TieScore);
+        IEnumerable<string> likely = tied.Where(score => score.Repair.Steps == tied[0].Repair.Steps)
+            .OrderByDescending(score => score.OverGiven.Total).Take(2).Select(score => score.Repair.Description);
         return
         [
             $"The gradient table seems to have a flip or a swap of axes: fibres line up with their neighbours clearly better after {string.Join(", or after ", likely)}. "
@@ -39,5 +39,5 @@ internal static class GradientCheck
         ];
     }
 
-    private sealed record Trial(TableRepair Repair, double[] Agreements, Advantage OverGiven);
+    private sealed record RepairScore(TableRepair Repair, double[] Agreements, Advantage OverGiven);
 }

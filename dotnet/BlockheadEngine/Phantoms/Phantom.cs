@@ -26,7 +26,7 @@ internal sealed record Phantom(PhantomSettings Settings, Scan Scan, Region Mask,
     {
         Check(settings);
         var random = new Random(settings.Seed);
-        Solid[] solids = PhantomShapes.Make(settings.Name, random);
+        TrueShape[] shapes = PhantomShapes.Make(settings.Name, random);
         Vec3 gainSlope = 0.4 / Side * new Vec3(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5);
 
         var grid = new VoxelGrid(Side, Side, Side, Mat3.Identity, (1 - Side) / 2.0 * new Vec3(1, 1, 1));
@@ -39,9 +39,9 @@ internal sealed record Phantom(PhantomSettings Settings, Scan Scan, Region Mask,
             Vec3 center = grid.CenterRas(voxel);
             Span<double> signal = stackalloc double[Unweighted + Directions];
             double filled = 0;
-            foreach (Solid solid in solids)
+            foreach (TrueShape shape in shapes)
             {
-                filled += PointSampler.Add(solid, PhantomShapes.WhiteMatter, center, gradients, signal);
+                filled += PointSampler.Add(shape, PhantomShapes.WhiteMatter, center, gradients, signal);
             }
 
             touched[voxel] = filled > 0;
@@ -59,7 +59,7 @@ internal sealed record Phantom(PhantomSettings Settings, Scan Scan, Region Mask,
         }
 
         var scan = new Scan(new(grid, AddNoise(clean, settings.Sigma, random)), gradients, []);
-        return new(settings, scan, Region.Where(grid, voxel => inMask[voxel]), new(grid, clean), [.. solids.OfType<Cuboid>().Select(cuboid => cuboid.Block)]);
+        return new(settings, scan, Region.Where(grid, voxel => inMask[voxel]), new(grid, clean), [.. shapes.OfType<Cuboid>().Select(cuboid => cuboid.Block)]);
     }
 
     private static void Check(PhantomSettings settings)

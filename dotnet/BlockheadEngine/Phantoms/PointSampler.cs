@@ -3,7 +3,7 @@ using Blockhead.Models.Blocks;
 
 namespace Blockhead.Phantoms;
 
-/// <summary>Draws solids by counting points inside them. It shares nothing with the block renderer, and so can test it.</summary>
+/// <summary>Draws shapes by counting points inside them. It shares nothing with the block renderer, and so can test it.</summary>
 internal static class PointSampler
 {
     private const int PointsInOctant = 512;
@@ -14,10 +14,10 @@ internal static class PointSampler
     /// <summary>A rank-1 lattice in the unit cube about the origin. Unlike a square grid, it has no rows for a face to lie along.</summary>
     private static readonly Vec3[] Points = [.. Enumerable.Range(0, PointsInOctant).Select(n => new Vec3(Tick(n), Tick(149 * n), Tick(115 * n)))];
 
-    /// <summary>Adds a solid's signal to that of the 1 mm voxel at <paramref name="center"/>, and returns the share of the voxel that it fills.</summary>
-    public static double Add(Solid solid, Tissue tissue, Vec3 center, GradientTable gradients, Span<double> signal)
+    /// <summary>Adds a shape's signal to that of the 1 mm voxel at <paramref name="center"/>, and returns the share of the voxel that it fills.</summary>
+    public static double Add(TrueShape shape, Tissue tissue, Vec3 center, GradientTable gradients, Span<double> signal)
     {
-        if (solid.Clearance(center) > Reach)
+        if (shape.Clearance(center) > Reach)
         {
             return 0;
         }
@@ -27,8 +27,8 @@ internal static class PointSampler
         for (int octant = 0; octant < 8; octant++)
         {
             Vec3 middle = center + 0.5 * new Vec3((octant & 1) - 0.5, (octant >> 1 & 1) - 0.5, (octant >> 2) - 0.5);
-            double share = OctantShare(solid, middle) / 8;
-            Vec3 fibre = solid.Fibre(middle);
+            double share = OctantShare(shape, middle) / 8;
+            Vec3 fibre = shape.Fibre(middle);
             for (int volume = 0; share > 0 && volume < signal.Length; volume++)
             {
                 signal[volume] += share * tissue.Signal(fibre, gradients.BValues[volume], gradients.DirectionsRas[volume]);
@@ -42,9 +42,9 @@ internal static class PointSampler
 
     private static double Tick(int n) => (n % PointsInOctant + 0.5) / PointsInOctant - 0.5;
 
-    private static double OctantShare(Solid solid, Vec3 middle)
+    private static double OctantShare(TrueShape shape, Vec3 middle)
     {
-        double clearance = solid.Clearance(middle);
+        double clearance = shape.Clearance(middle);
         if (Math.Abs(clearance) > Reach / 2)
         {
             return clearance < 0 ? 1 : 0;
@@ -53,7 +53,7 @@ internal static class PointSampler
         int inside = 0;
         foreach (Vec3 point in Points)
         {
-            inside += solid.Clearance(middle + 0.5 * point) < 0 ? 1 : 0;
+            inside += shape.Clearance(middle + 0.5 * point) < 0 ? 1 : 0;
         }
 
         return (double)inside / PointsInOctant;

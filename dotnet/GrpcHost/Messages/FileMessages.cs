@@ -48,7 +48,7 @@ internal static class FileMessages
         ledger?.Finish();
         foreach ((string name, byte[] file) in files)
         {
-            room.AddUpload(name, Footprint.Unpacked(name, file));
+            room.AddUpload(name, MemoryCost.Unpacked(name, file));
         }
 
         return files;

@@ -53,7 +53,7 @@ internal sealed class ImageReceiver(string name, Capacity.Lease room)
                 throw new BadInputException($"{name}: the axis order must name I, J, K and VOLUME once each.");
             }
 
-            room.AddUpload(name, Footprint.OfImage(grid, header.VolumeCount));
+            room.AddUpload(name, MemoryCost.OfImage(grid, header.VolumeCount));
             volumes = new float[header.VolumeCount][];
             ledger = new(name, (long)grid.VoxelCount * volumes.Length * format.Bytes);
 

@@ -50,10 +50,10 @@ internal sealed class EngineService : IDisposable
         (Wire.RenderSettings settings, List<Block> blocks) = await ReadWithBlocks(requests, room, request => (request.Settings, request.Blocks));
         GradientTable gradients = settings.Gradients.ToTable(warnings: []);
         VoxelGrid grid = settings.Grid.ToGrid(gradients.Count, "The image to render");
-        Footprint.CheckedCells(BlockCheck.Checked(blocks), grid);
+        MemoryCost.CheckedCells(BlockCheck.Checked(blocks), grid);
 
         // The renderer has the image in two layouts, and a few numbers of its own for each voxel.
-        room.Add("The image to render", 2 * Footprint.OfImage(grid, gradients.Count + 4));
+        room.Add("The image to render", 2 * MemoryCost.OfImage(grid, gradients.Count + 4));
         RegionValues rendered = await shortJobs.Run(() => BlockRenderer.Render(blocks, Region.Whole(grid), gradients), cancel);
         foreach (Wire.ImagePiece piece in rendered.ToPieces())
         {
@@ -83,7 +83,7 @@ internal sealed class EngineService : IDisposable
     {
         using Capacity.Lease room = capacity.ForCall();
         Phantom phantom = await shortJobs.Run(() => Phantom.Make(request.ToSettings()), cancel);
-        room.Add("The phantom", 2 * Footprint.OfImage(phantom.Scan.Grid, phantom.Scan.Gradients.Count));
+        room.Add("The phantom", 2 * MemoryCost.OfImage(phantom.Scan.Grid, phantom.Scan.Gradients.Count));
         IEnumerable<Wire.MakePhantomResponse> responses = phantom.Scan.ToPieces().Select(piece => new Wire.MakePhantomResponse { Scan = piece })
             .Concat(FitFolder.MaskOf(phantom.Mask).ToPieces().Select(piece => new Wire.MakePhantomResponse { Mask = piece }))
             .Concat(phantom.Blocks.ToBatches().Select(batch => new Wire.MakePhantomResponse { Blocks = batch }));
@@ -156,12 +156,12 @@ internal sealed class EngineService : IDisposable
         });
         FitSettings settings = asked.ToSettings(blocks, tracts);
         using Capacity.Lease borrowed = scans.Borrow(asked.ScanId, out Scan scan);
-        Footprint.CheckedCells(settings.InitialBlocks, scan.Grid);
+        MemoryCost.CheckedCells(settings.InitialBlocks, scan.Grid);
         List<string> warnings = [.. scan.Warnings];
         Region? region = ChooseRegion(scan.Grid, asked, warnings);
 
         // Room for the result is taken first, so that finished work is never refused.
-        room.Add("The fit", Footprint.OfFit(region?.Count ?? scan.Grid.VoxelCount, scan.Gradients.Count));
+        room.Add("The fit", MemoryCost.OfFit(region?.Count ?? scan.Grid.VoxelCount, scan.Gradients.Count));
         var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan with { Warnings = warnings }, region, settings, control)), asked.ToControl(), fitting);
         string id = fits.Add(job, room);
         using CancellationTokenRegistration onCancel = cancel.Register(job.Discard);
@@ -174,7 +174,7 @@ internal sealed class EngineService : IDisposable
                 yield return update;
             }
 
-            room.Settle(Footprint.Of(job.Result));
+            room.Settle(MemoryCost.Of(job.Result));
             yield return new() { Summary = job.Result.ToSummary(id) };
             delivered = true;
         }
@@ -234,7 +234,7 @@ internal sealed class EngineService : IDisposable
         Dictionary<string, byte[]> files = await FileMessages.Receive(requests.Select(request => request.File), room);
         FinishedFit result = await shortJobs.Run(() => FinishedFit.Load(files, room), cancel);
         cancel.ThrowIfCancellationRequested();
-        room.Settle(Footprint.Of(result) + files.Values.Sum(file => file.LongLength));
+        room.Settle(MemoryCost.Of(result) + files.Values.Sum(file => file.LongLength));
         return new() { Summary = result.ToSummary(fits.Add(new(result), room)) };
     }
 
@@ -244,7 +244,7 @@ internal sealed class EngineService : IDisposable
         using Capacity.Lease room = capacity.ForCall();
         Candidate[] candidates = [.. request.Fits.Select(fit => fits[fit.FitId].Result.Candidate with { Name = fit.Name })];
         Scan? scan = request.ScanId is "" ? null : scans[request.ScanId];
-        room.Add("The comparison", Footprint.OfComparison(candidates));
+        room.Add("The comparison", MemoryCost.OfComparison(candidates));
         (FitRanking ranking, byte[]? html) = await shortJobs.Run(() => Rank(candidates, scan, request.Html), cancel);
         yield return new() { Ranking = ranking.ToMessage(request) };
         foreach (Wire.ImagePiece piece in ranking.BestModel.ToPieces())
@@ -275,7 +275,7 @@ internal sealed class EngineService : IDisposable
             }
             else
             {
-                room.AddUpload("The blocks", (long)Footprint.BytesPerBlock * (batch ?? throw OutOfOrder()).Blocks.Count);
+                room.AddUpload("The blocks", (long)MemoryCost.BytesPerBlock * (batch ?? throw OutOfOrder()).Blocks.Count);
                 blocks.AddBatch(batch);
             }
         }

@@ -74,8 +74,8 @@ public class GpuKernelTests
             }
 
             draft.Erase(fresh[1]);
-            using Impression impression = draft.Lift(fresh.Select(Edit.Adding));
-            model.Press(impression);
+            using ImageChange imageChange = draft.ChangeOf(fresh.Select(Edit.Adding));
+            model.Replay(imageChange);
             return [.. prices, model.Improvement(), model.Commit().Sum()];
         });
         twins.AssertSame(0, canvas =>

@@ -20,7 +20,7 @@ public class LinearizerTests
         }
     }
 
-    /// <summary>Looser, since the derivatives leave out that a voxel's shadow changes as the block turns.</summary>
+    /// <summary>Looser, since the derivatives leave out that a voxel's spread changes as the block turns.</summary>
     [Theory]
     [InlineData(false, 0)]
     [InlineData(true, 0)]

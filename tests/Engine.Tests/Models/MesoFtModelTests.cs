@@ -11,7 +11,7 @@ public class MesoFtModelTests
 {
     private const double S0 = 1000, Sigma = 25, Parallel = 1.5e-3, Perpendicular = 0.5e-3, Axonal = 0.4;
 
-    /// <summary>Oblique and mirrored. A bar runs along i, with air on either side, through several cells of the checkerboard.</summary>
+    /// <summary>Oblique and mirrored. A bar runs along i, with air on either side, through several tiles of the checkerboard.</summary>
     private static readonly VoxelGrid Grid = new(26, 5, 2, Mat3.Rotation(new(0.1, 0.2, 0.3)) * Mat3.Diagonal(-1.9, 2, 2.3), new(Math.PI, -Math.E, 100.1));
     private static readonly Vec3 Fibre = Grid.VoxelToRas.Column(0).Unit();
     private static readonly Scan Bar = MakeBar();
@@ -101,7 +101,7 @@ public class MesoFtModelTests
     public void Priced_changes_match_a_plain_recomputation()
     {
         var field = new Field(new(Bar, Bar.Gradients, RegionValues.Gather(Bar.Image, Region.Whole(Grid)), Sigma), new());
-        var trial = new Trial(field);
+        var trial = new SignalChange(field);
         var draws = new Draws(1, 0, 0);
         Voxel voxel = field.Voxels[7];
         (voxel.Precision, voxel.Fractions) = (0.5f, new(0.3f, 0.1f));

@@ -47,7 +47,7 @@ public class PhantomTests
     public void Fibres_run_along_the_bend(string name)
     {
         var random = new Random(1);
-        Solid solid = PhantomShapes.Make(name, random)[0];
+        TrueShape solid = PhantomShapes.Make(name, random)[0];
         Vec3[] inside = [.. Enumerable.Range(0, 4000).Select(_ => 30 * new Vec3(random.NextDouble() - 0.5, random.NextDouble() - 0.5, random.NextDouble() - 0.5))
             .Where(point => solid.Clearance(point) < 0 && (solid.Axes * (point - solid.Center)).Y > -5)];
 

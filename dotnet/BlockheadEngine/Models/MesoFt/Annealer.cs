@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 
 namespace Blockhead.Models.MesoFt;
 
-/// <summary>Cools the field in rounds. Each round lays a new checkerboard, and gives each cell a random stream of its own.</summary>
+/// <summary>Cools the field in rounds. Each round lays a new checkerboard, and gives each tile a random stream of its own.</summary>
 internal static class Annealer
 {
     private const int ProposalsPerRound = 150, FewestRounds = 20;
@@ -26,14 +26,14 @@ internal static class Annealer
                 control.Progress?.Invoke(new($"annealing, {10L * round / rounds * 10}%"));
             }
 
-            foreach (List<Cell> cells in Cell.Checkerboard(field, new(control.Seed, round, -1)))
+            foreach (List<Tile> tiles in Tile.Checkerboard(field, new(control.Seed, round, -1)))
             {
-                Parallel.ForEach(cells, control.Parallel, cell =>
+                Parallel.ForEach(tiles, control.Parallel, tile =>
                 {
                     if (!control.Stop.IsCancellationRequested)
                     {
                         Sampler sampler = idle.TryTake(out Sampler? spare) ? spare : new(field);
-                        sampler.Run(cell, energies, new(control.Seed, round, cell.Voxels[0].Row), proposalsPerVoxel / rounds);
+                        sampler.Run(tile, energies, new(control.Seed, round, tile.Voxels[0].Row), proposalsPerVoxel / rounds);
                         idle.Add(sampler);
                     }
                 });

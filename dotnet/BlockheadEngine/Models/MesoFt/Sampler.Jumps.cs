@@ -72,7 +72,7 @@ internal sealed partial class Sampler
         state.Centre += SegmentState.HalfLength * (outward + state.Direction) + energies.GapSpread * draws.Normal();
         (state.Parallel, state.Perpendicular, state.Weight) = (state.Parallel + tissue.X, state.Perpendicular + tissue.Y, DrawWeight());
         Voxel? voxel = field.Lattice.At(state.Centre);
-        if (state.IsAllowed && cell.Holds(voxel) && voxel != port.Segment.Voxel && draws.Accepts(Growth(state, 0, voxel, port, null)) && draws.Accepts(here.Add(voxel, state)))
+        if (state.IsAllowed && tile.Holds(voxel) && voxel != port.Segment.Voxel && draws.Accepts(Growth(state, 0, voxel, port, null)) && draws.Accepts(here.Add(voxel, state)))
         {
             Port.Join(port, new(Insert(state, voxel), 0));
             return port.Partner.Opposite;
@@ -85,7 +85,7 @@ internal sealed partial class Sampler
     private Port Shrink(Port end)
     {
         Segment last = end.Segment;
-        if (end.Opposite.Partner is { Exists: true } parent && cell.Holds(parent) && last.Voxel != parent.Segment.Voxel
+        if (end.Opposite.Partner is { Exists: true } parent && tile.Holds(parent) && last.Voxel != parent.Segment.Voxel
             && draws.Accepts(-Growth(last.State, 1 - end.Side, last.Voxel, parent, last)) && draws.Accepts(here.Remove(last)))
         {
             Port.Join(parent, default);
@@ -105,7 +105,7 @@ internal sealed partial class Sampler
         Vector3 corner = Vector3.Round(field.Lattice.ToIndex(port.Ahead) - new Vector3(0.5f));
         int pick = draws.Below(Searched);
         Voxel? voxel = field.Lattice[(int)corner.X + (pick & 1), (int)corner.Y + (pick >> 1 & 1), (int)corner.Z + (pick >> 2)];
-        if (!cell.Holds(voxel) || voxel.Segments.Count == 0)
+        if (!tile.Holds(voxel) || voxel.Segments.Count == 0)
         {
             return port;
         }
@@ -126,7 +126,7 @@ internal sealed partial class Sampler
 
         float cost = energies.Link(port, other) + energies.Link(mine, theirs) - energies.Link(port, mine) - energies.Link(other, theirs);
         cost += mine.Exists ? MathF.Log((float)mine.Segment.Voxel.Segments.Count / voxel.Segments.Count) : theirs.Exists ? 0 : ConnectionBias(other);
-        if (draws.Accepts(cost) && cell.Holds(mine) && cell.Holds(theirs) && (mine.Exists ? Finds(port, mine) : !theirs.Exists || Finds(theirs, other)))
+        if (draws.Accepts(cost) && tile.Holds(mine) && tile.Holds(theirs) && (mine.Exists ? Finds(port, mine) : !theirs.Exists || Finds(theirs, other)))
         {
             Port.Join(mine, theirs);
             Port.Join(port, other);
@@ -138,7 +138,7 @@ internal sealed partial class Sampler
 
     private void Disconnect(Port port)
     {
-        if (port.Partner is { Exists: true } other && cell.Holds(other) && draws.Accepts(energies.End(port) + energies.End(other) - energies.Link(port, other) - ConnectionBias(other)) && Finds(port, other))
+        if (port.Partner is { Exists: true } other && tile.Holds(other) && draws.Accepts(energies.End(port) + energies.End(other) - energies.Link(port, other) - ConnectionBias(other)) && Finds(port, other))
         {
             Port.Join(port, default);
             Port.Join(other, default);

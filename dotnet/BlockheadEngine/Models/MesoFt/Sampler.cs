@@ -4,21 +4,21 @@ using System.Runtime.InteropServices;
 namespace Blockhead.Models.MesoFt;
 
 /// <summary>
-/// The reversible-jump chain within one cell; this file has the proposals that keep the fibres as they are wired.
+/// The reversible-jump chain within one tile; this file has the proposals that keep the fibres as they are wired.
 /// Where two tests stand in a row, the cheap priors are tried before the data (delayed acceptance, which keeps detailed balance).
 /// </summary>
 internal sealed partial class Sampler(Field field)
 {
-    private readonly Trial here = new(field), there = new(field);
+    private readonly SignalChange here = new(field), there = new(field);
     private readonly List<SegmentState> before = [];
     private Energies energies = null!;
-    private Cell cell = null!;
+    private Tile tile = null!;
     private Draws draws;
 
-    public void Run(Cell where, Energies stage, Draws stream, int proposalsPerVoxel)
+    public void Run(Tile where, Energies stage, Draws stream, int proposalsPerVoxel)
     {
-        (cell, energies, draws) = (where, stage, stream);
-        Voxel[] voxels = cell.Voxels;
+        (tile, energies, draws) = (where, stage, stream);
+        Voxel[] voxels = tile.Voxels;
         foreach (Voxel voxel in voxels)
         {
             voxel.Precision = energies.Precision(voxel);
@@ -91,7 +91,7 @@ internal sealed partial class Sampler(Field field)
         state.Direction = turns ? Vector3.Normalize(state.Direction + 0.8f * energies.AngleSpread * draws.StepSize() * draws.Normal()) : state.Direction;
         Voxel from = segment.Voxel;
         Voxel? to = shifts ? field.Lattice.At(state.Centre) : from;
-        if (!cell.Holds(to) || !draws.Accepts(energies.Links(segment, state, to) - energies.Links(segment, segment.State, from)))
+        if (!tile.Holds(to) || !draws.Accepts(energies.Links(segment, state, to) - energies.Links(segment, segment.State, from)))
         {
             return;
         }

@@ -22,8 +22,8 @@ internal sealed class TissueEstimator(VoxelSet voxels, int sticks)
 
     public static SharedTissue Estimate(Scan scan, VoxelSet region, int mostSticks, float? givenBall, CancellationToken stop)
     {
-        var survey = new ScanSurvey(scan, region, mostSticks, stop);
-        (int sticks, VoxelSet chosen) = survey.ReferenceVoxels();
+        var census = new StickCensus(scan, region, mostSticks, stop);
+        (int sticks, VoxelSet chosen) = census.ReferenceVoxels();
         var estimator = new TissueEstimator(chosen, sticks);
         if (givenBall is { } given)
         {
@@ -32,7 +32,7 @@ internal sealed class TissueEstimator(VoxelSet voxels, int sticks)
 
         estimator.FitAfresh(0, null);
         float slowest = RoomForSticks * estimator.Median(fit => fit.BallDiffusivity);
-        float? isotropic = sticks == 0 ? null : survey.IsotropicDiffusivity(estimator.Median(fit => fit.S0));
+        float? isotropic = sticks == 0 ? null : census.IsotropicDiffusivity(estimator.Median(fit => fit.S0));
         float fastest = Math.Max(isotropic ?? float.PositiveInfinity, slowest), ball = estimator.Alternate(stop);
 
         // Grey matter that is brighter than the ball would be given sticks to make up the difference.

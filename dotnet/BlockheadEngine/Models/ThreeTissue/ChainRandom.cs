@@ -20,7 +20,7 @@ internal static class ChainRandom
     public static uint Key(int seed, int voxel, int chain) => Mix(Mix(Mix((uint)seed) + (uint)voxel) + (uint)chain);
 
     /// <summary>Sweep -1 scatters the start. The count is hashed, so that no key's stream is a shifted copy of another's.</summary>
-    public static uint Counter(int sweep, int move, int slot) => Mix((uint)((((sweep + 1) * Move.Count + move) * (VerdictSlot + 1)) + slot + 1));
+    public static uint Counter(int sweep, int move, int slot) => Mix((uint)((((sweep + 1) * SweepStep.Count + move) * (VerdictSlot + 1)) + slot + 1));
 
     /// <summary>The finaliser of MurmurHash3.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -21,10 +21,10 @@ internal readonly struct GpuChain(GpuChains chains, int thread)
         }
 
         this[TileRatio] = 0;
-        float ratio = step.Sweep < 0 ? 0 : step.Move < Move.Plain ? ChangeVoxel(step) : ChangeTissues(step);
+        float ratio = step.Sweep < 0 ? 0 : step.SweepStep < SweepStep.Plain ? ChangeVoxel(step) : ChangeTissues(step);
 
         // A lone voxel's fractions make up exactly for a change in a tissue's signal.
-        if (chains.Shares != 0 || step.Move < Move.Trade || step.Move > Move.Trade + Draw.WhiteSignal)
+        if (chains.Shares != 0 || step.SweepStep < SweepStep.Trade || step.SweepStep > SweepStep.Trade + Draw.WhiteSignal)
         {
             this[Trial + Loss] = TrialLoss();
         }
@@ -36,13 +36,13 @@ internal readonly struct GpuChain(GpuChains chains, int thread)
     public void Decide(ChainStep step)
     {
         float ratio = this[TileRatio];
-        int first = FirstThread(step), end = step.Move < Move.Plain ? thread + 1 : thread - voxel + chains.TileStarts[chains.Tiles[voxel] + 1];
+        int first = FirstThread(step), end = step.SweepStep < SweepStep.Plain ? thread + 1 : thread - voxel + chains.TileStarts[chains.Tiles[voxel] + 1];
         for (int member = first; member < end; member++)
         {
             ratio += chains.State[VoxelRatio * chains.Keys.IntLength + member];
         }
 
-        float uniform = ChainRandom.Uniform(chains.Keys[first], ChainRandom.Counter(step.Sweep, step.Move, ChainRandom.VerdictSlot));
+        float uniform = ChainRandom.Uniform(chains.Keys[first], ChainRandom.Counter(step.Sweep, step.SweepStep, ChainRandom.VerdictSlot));
 
         // ILGPU's OpenCL inverts a comparison without regard to NaN.
         if (step.Sweep < 0 || (float.IsFinite(ratio) && ratio > MathF.Log(uniform)))
@@ -52,14 +52,14 @@ internal readonly struct GpuChain(GpuChains chains, int thread)
                 this[Kept + row] = this[Trial + row];
             }
 
-            this[Accepted + step.Move] += step.Sweep < 0 ? 0f : 1f;
+            this[Accepted + step.SweepStep] += step.Sweep < 0 ? 0f : 1f;
         }
 
-        if (step.Sweep < chains.Schedule.BurnIn && step.Sweep % Move.AdaptEvery == Move.AdaptEvery - 1)
+        if (step.Sweep < chains.Schedule.BurnIn && step.Sweep % SweepStep.AdaptEvery == SweepStep.AdaptEvery - 1)
         {
-            float factor = MathF.Exp(Move.AdaptGain * (this[Accepted + step.Move] * (1f / Move.AdaptEvery) - 0.5f));
-            this[Steps + step.Move] = MathF.Min(this[Steps + step.Move] * factor, Move.LongestStep);
-            this[Accepted + step.Move] = 0;
+            float factor = MathF.Exp(SweepStep.AdaptGain * (this[Accepted + step.SweepStep] * (1f / SweepStep.AdaptEvery) - 0.5f));
+            this[Steps + step.SweepStep] = MathF.Min(this[Steps + step.SweepStep] * factor, SweepStep.LongestStep);
+            this[Accepted + step.SweepStep] = 0;
         }
     }
 
@@ -78,23 +78,23 @@ internal readonly struct GpuChain(GpuChains chains, int thread)
     }
 
     /// <summary>Of those that make this move together.</summary>
-    private int FirstThread(ChainStep step) => step.Move < Move.Plain ? thread : thread - voxel + chains.TileStarts[chains.Tiles[voxel]];
+    private int FirstThread(ChainStep step) => step.SweepStep < SweepStep.Plain ? thread : thread - voxel + chains.TileStarts[chains.Tiles[voxel]];
 
     private float Stride(ChainStep step, int slot) =>
-        this[Steps + step.Move] * ChainRandom.Bell(chains.Keys[FirstThread(step)], ChainRandom.Counter(step.Sweep, step.Move, slot));
+        this[Steps + step.SweepStep] * ChainRandom.Bell(chains.Keys[FirstThread(step)], ChainRandom.Counter(step.Sweep, step.SweepStep, slot));
 
     /// <summary>Returns the log ratio but for the loss.</summary>
     private float ChangeVoxel(ChainStep step)
     {
         float stride = Stride(step, 0), factor = MathF.Exp(stride);
-        if (step.Move == Move.Turn)
+        if (step.SweepStep == SweepStep.Turn)
         {
             Three turned = Read(Kept + Draw.X) + new Three(stride, Stride(step, 1), Stride(step, 2));
             Write(Trial + Draw.X, turned * (1 / MathF.Sqrt(turned.Dot(turned))));
             return 0;
         }
 
-        if (step.Move == Move.Noise)
+        if (step.SweepStep == SweepStep.Noise)
         {
             float noise = this[Kept + Draw.Noise];
             this[Trial + Draw.Noise] = noise * factor;
@@ -104,14 +104,14 @@ internal readonly struct GpuChain(GpuChains chains, int thread)
         Three f = Read(Kept + Draw.Csf);
         float rest = f.Y + f.Z, scale = rest / (f.Y * factor + f.Z);
         return TryFractions(
-            step.Move == Move.Csf ? new Three(f.X * factor, f.Y, f.Z) * (1 / (f.X * factor + rest)) : new Three(f.X, f.Y * factor * scale, f.Z * scale), TissuePriors.Concentration);
+            step.SweepStep == SweepStep.Csf ? new Three(f.X * factor, f.Y, f.Z) * (1 / (f.X * factor + rest)) : new Three(f.X, f.Y * factor * scale, f.Z * scale), TissuePriors.Concentration);
     }
 
     /// <summary>Sets the tile's part of the log ratio, and returns the voxel's but for the loss.</summary>
     private float ChangeTissues(ChainStep step)
     {
-        this[Trial + (step.Move - Move.Plain) % Draw.SharedCount] *= MathF.Exp(Stride(step, 0));
-        float own = step.Move >= Move.Trade ? Trade() : 0, prior = 0;
+        this[Trial + (step.SweepStep - SweepStep.Plain) % Draw.SharedCount] *= MathF.Exp(Stride(step, 0));
+        float own = step.SweepStep >= SweepStep.Trade ? Trade() : 0, prior = 0;
         for (int p = 0; p < Draw.SharedCount; p++)
         {
             float before = this[Kept + p], after = this[Trial + p];
@@ -155,7 +155,7 @@ internal readonly struct GpuChain(GpuChains chains, int thread)
     {
         Three f = Read(Kept + Draw.Csf);
         Write(Trial + Draw.Csf, trial);
-        return MathF.Min(MathF.Min(trial.X, trial.Y), trial.Z) > Move.LeastFraction ? power * MathF.Log(trial.X * trial.Y * trial.Z / (f.X * f.Y * f.Z)) : Refused;
+        return MathF.Min(MathF.Min(trial.X, trial.Y), trial.Z) > SweepStep.LeastFraction ? power * MathF.Log(trial.X * trial.Y * trial.Z / (f.X * f.Y * f.Z)) : Refused;
     }
 
     /// <summary>The part of -2 log L that the signal affects.</summary>

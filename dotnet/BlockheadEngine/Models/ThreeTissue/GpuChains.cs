@@ -8,11 +8,11 @@ internal struct GpuChains
     /// <summary>Where the kept point and the proposed one begin. Each is a <see cref="Draw"/> and then its <see cref="Loss"/>.</summary>
     public const int Kept = 0, Trial = Loss + 1, Loss = Draw.Width;
 
-    /// <summary>A row for each <see cref="Move"/>: its step, and how often it was taken since that last adapted.</summary>
-    public const int Steps = 2 * Trial, Accepted = Steps + Move.Count;
+    /// <summary>A row for each <see cref="SweepStep"/>: its step, and how often it was taken since that last adapted.</summary>
+    public const int Steps = 2 * Trial, Accepted = Steps + SweepStep.Count;
 
     /// <summary>The proposal's log ratio: this voxel's part, and the part that counts once for the tile.</summary>
-    public const int VoxelRatio = Accepted + Move.Count, TileRatio = VoxelRatio + 1;
+    public const int VoxelRatio = Accepted + SweepStep.Count, TileRatio = VoxelRatio + 1;
 
     public const int Rows = TileRatio + 1;
 

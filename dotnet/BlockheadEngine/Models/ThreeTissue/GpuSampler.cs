@@ -63,7 +63,7 @@ internal sealed class GpuSampler(Gpu gpu) : ITissueSampler
 
     private bool Run(GpuChains chains, int threads, CancellationToken stop)
     {
-        bool NeedsWholeTile(ChainStep step) => chains.Shares != 0 && step.Move >= Move.Plain;
+        bool NeedsWholeTile(ChainStep step) => chains.Shares != 0 && step.SweepStep >= SweepStep.Plain;
         void Launch(ChainStep first, int moves, int stages) => gpu.Run(TissueKernel.Advance, threads, new TissueKernel.Arguments(chains, first, moves, stages));
 
         ChainStep next = ChainStep.Start;
@@ -115,9 +115,9 @@ internal sealed class GpuSampler(Gpu gpu) : ITissueSampler
                 state[row * keys.Length + thread] = draw[row];
             }
 
-            for (int move = 0; move < Move.Count; move++)
+            for (int move = 0; move < SweepStep.Count; move++)
             {
-                state[(GpuChains.Steps + move) * keys.Length + thread] = move < Move.Plain ? Move.FirstStep : Move.FirstSharedStep;
+                state[(GpuChains.Steps + move) * keys.Length + thread] = move < SweepStep.Plain ? SweepStep.FirstStep : SweepStep.FirstSharedStep;
             }
         }
 

@@ -29,6 +29,6 @@ internal readonly record struct ChainSchedule(int Chains, int BurnIn, int Draws,
 
     public int FloatsPerVoxel => Chains * Draws * Draw.Width;
 
-    /// <summary>How many of the <see cref="Move"/>s a sweep makes.</summary>
-    public int MovesIn(int sweep) => sweep < BurnIn / 5 ? Move.Csf : sweep < 2 * BurnIn / 5 ? Move.Noise : Move.Count;
+    /// <summary>How many of the <see cref="SweepStep"/>s a sweep makes.</summary>
+    public int MovesIn(int sweep) => sweep < BurnIn / 5 ? SweepStep.Csf : sweep < 2 * BurnIn / 5 ? SweepStep.Noise : SweepStep.Count;
 }

@@ -23,7 +23,7 @@ internal static class TissueKernel
             if ((a.Stages & Decide) != 0)
             {
                 chain.Decide(step);
-                if (next.Move == 0)
+                if (next.SweepStep == 0)
                 {
                     chain.Store(step.Sweep);
                 }

@@ -36,7 +36,7 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
 
                 Sweep(plan, sweep);
                 int sampled = sweep + 1 - schedule.BurnIn;
-                if (sampled <= 0 && (sweep + 1) % Move.AdaptEvery == 0)
+                if (sampled <= 0 && (sweep + 1) % SweepStep.AdaptEvery == 0)
                 {
                     Adapt(schedule.MovesIn(sweep));
                 }
@@ -78,7 +78,7 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
     /// <summary>Chains start as far apart as the priors are wide, or R-hat would flatter them. The signals move together, which keeps their constraints.</summary>
     private void Start(TissuePriors priors)
     {
-        walk.Reset(Move.FirstSharedStep);
+        walk.Reset(SweepStep.FirstSharedStep);
         for (int p = 0; p < Draw.SharedCount; p++)
         {
             int source = Math.Max(p, Draw.WhiteSignal);
@@ -100,19 +100,19 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
         {
             WideVoxel voxel = voxels[member];
             voxel.Turn(sweep, tissues);
-            if (moves > Move.Grey)
+            if (moves > SweepStep.Grey)
             {
-                voxel.Shift(sweep, Move.Csf, tissues);
-                voxel.Shift(sweep, Move.Grey, tissues);
+                voxel.Shift(sweep, SweepStep.Csf, tissues);
+                voxel.Shift(sweep, SweepStep.Grey, tissues);
             }
 
-            if (moves > Move.Noise)
+            if (moves > SweepStep.Noise)
             {
                 voxel.Rescale(sweep, tissues);
             }
         }
 
-        for (int move = Move.Plain; move < moves; move++)
+        for (int move = SweepStep.Plain; move < moves; move++)
         {
             ChangeTissues(plan, sweep, move);
         }
@@ -121,8 +121,8 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
     private void ChangeTissues(ChainPlan plan, int sweep, int move)
     {
         TissuePriors priors = plan.Priors;
-        int changed = (move - Move.Plain) % Draw.SharedCount;
-        bool trades = move >= Move.Trade, newFibre = changed == Draw.Excess, sameSignal = trades && !plan.Shared && changed <= Draw.WhiteSignal;
+        int changed = (move - SweepStep.Plain) % Draw.SharedCount;
+        bool trades = move >= SweepStep.Trade, newFibre = changed == Draw.Excess, sameSignal = trades && !plan.Shared && changed <= Draw.WhiteSignal;
         Lanes step = walk.Propose(sweep, move);
         trial[changed] *= Exp(step);
         int touched = (1 << changed) | (trades && !plan.Shared ? SignalBits : 0);
@@ -197,10 +197,10 @@ internal sealed class WideSampler(ChainScheme scheme) : ITissueSampler
     {
         for (int member = 0; member < size; member++)
         {
-            voxels[member].Walk.Adapt(Math.Min(moves, Move.Plain));
+            voxels[member].Walk.Adapt(Math.Min(moves, SweepStep.Plain));
         }
 
-        if (moves > Move.Plain)
+        if (moves > SweepStep.Plain)
         {
             walk.Adapt(moves);
         }

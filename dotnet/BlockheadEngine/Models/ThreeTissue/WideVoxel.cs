@@ -29,7 +29,7 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
 
     public void Start(in WideTissues tissues)
     {
-        Walk.Reset(Move.FirstStep);
+        Walk.Reset(SweepStep.FirstStep);
         (fractions, noise) = (new(Of(1f / 3), Of(1f / 6), Of(0.5f)), Lanes.One);
         Decay(axis, tissues[Draw.Excess], fibre.Span);
         loss = Loss(tissues, fractions, noise, fibre.Span);
@@ -37,10 +37,10 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
 
     public void Turn(int sweep, in WideTissues tissues)
     {
-        var turned = new WideVec3(axis.X + Walk.Propose(sweep, Move.Turn, 0), axis.Y + Walk.Propose(sweep, Move.Turn, 1), axis.Z + Walk.Propose(sweep, Move.Turn, 2));
+        var turned = new WideVec3(axis.X + Walk.Propose(sweep, SweepStep.Turn, 0), axis.Y + Walk.Propose(sweep, SweepStep.Turn, 1), axis.Z + Walk.Propose(sweep, SweepStep.Turn, 2));
         turned = Scaled(turned, 1f / Sqrt(turned.Dot(turned)));
         Decay(turned, tissues[Draw.Excess], trialFibre.Span);
-        Lanes taken = Judge(sweep, Move.Turn, Loss(tissues, fractions, noise, trialFibre.Span), Lanes.Zero);
+        Lanes taken = Judge(sweep, SweepStep.Turn, Loss(tissues, fractions, noise, trialFibre.Span), Lanes.Zero);
         Take(taken, turned, ref axis);
         TakeFibre(taken);
     }
@@ -49,7 +49,7 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
     public void Shift(int sweep, int move, in WideTissues tissues)
     {
         Lanes factor = Exp(Walk.Propose(sweep, move)), rest = fractions.Y + fractions.Z, scale = rest / MulAdd(fractions.Y, factor, fractions.Z);
-        WideVec3 shifted = move == Move.Csf
+        WideVec3 shifted = move == SweepStep.Csf
             ? Scaled(new(fractions.X * factor, fractions.Y, fractions.Z), 1f / MulAdd(fractions.X, factor, rest))
             : new(fractions.X, fractions.Y * factor * scale, fractions.Z * scale);
 
@@ -59,11 +59,11 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
 
     public void Rescale(int sweep, in WideTissues tissues)
     {
-        Lanes step = Walk.Propose(sweep, Move.Noise), level = noise * Exp(step);
+        Lanes step = Walk.Propose(sweep, SweepStep.Noise), level = noise * Exp(step);
 
         // The Rice density's factor 1/ς² is not in the loss.
         Lanes rest = (step - (level - noise)) * TissuePriors.NoiseShape - step * (2f * count);
-        noise = Vector512.ConditionalSelect(Judge(sweep, Move.Noise, Loss(tissues, fractions, level, fibre.Span), rest), level, noise);
+        noise = Vector512.ConditionalSelect(Judge(sweep, SweepStep.Noise, Loss(tissues, fractions, level, fibre.Span), rest), level, noise);
     }
 
     /// <summary>Proposes the traded fractions, made to add up to 1. Returns their part of the log ratio, and what they added up to.</summary>
@@ -119,7 +119,7 @@ internal sealed class WideVoxel(ChainScheme scheme, AlignedLanes scratch)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes LogProductRatio(in WideVec3 trial, float power) => IfGreater(
-        Min(Min(trial.X, trial.Y), trial.Z), Of(Move.LeastFraction), Log(trial.X * trial.Y * trial.Z / (fractions.X * fractions.Y * fractions.Z)) * power, Of(float.NegativeInfinity));
+        Min(Min(trial.X, trial.Y), trial.Z), Of(SweepStep.LeastFraction), Log(trial.X * trial.Y * trial.Z / (fractions.X * fractions.Y * fractions.Z)) * power, Of(float.NegativeInfinity));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes Judge(int sweep, int move, Lanes newLoss, Lanes restOfLogRatio)

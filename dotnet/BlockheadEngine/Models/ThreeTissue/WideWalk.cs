@@ -8,7 +8,7 @@ namespace Blockhead.Models.ThreeTissue;
 /// <summary>The random side of Metropolis-Hastings for one stream a lane: proposals, verdicts, and a step for each move that adapts to them.</summary>
 internal sealed class WideWalk
 {
-    private readonly AlignedLanes steps = new(Move.Count), accepted = new(Move.Count);
+    private readonly AlignedLanes steps = new(SweepStep.Count), accepted = new(SweepStep.Count);
     private Vector512<uint> keys;
 
     public void SetKey(int lane, uint key) => keys = keys.WithElement(lane, key);
@@ -38,7 +38,7 @@ internal sealed class WideWalk
     {
         for (int move = 0; move < moves; move++)
         {
-            steps[move] = Min(steps[move] * Exp((accepted[move] * (1f / Move.AdaptEvery) - 0.5f) * Move.AdaptGain), Of(Move.LongestStep));
+            steps[move] = Min(steps[move] * Exp((accepted[move] * (1f / SweepStep.AdaptEvery) - 0.5f) * SweepStep.AdaptGain), Of(SweepStep.LongestStep));
             accepted[move] = Lanes.Zero;
         }
     }

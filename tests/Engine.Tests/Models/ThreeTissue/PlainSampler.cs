@@ -21,7 +21,7 @@ internal sealed class PlainSampler : ITissueSampler
     /// <summary>The state is a whole draw for each voxel, with the shared parameters repeated.</summary>
     private sealed class Chain(ChainPlan plan, ChainBatch batch, int first, int size, int chain)
     {
-        private readonly double[,] steps = new double[size, Move.Count], accepted = new double[size, Move.Count];
+        private readonly double[,] steps = new double[size, SweepStep.Count], accepted = new double[size, SweepStep.Count];
         private double[][] state = [];
         private double density;
 
@@ -33,17 +33,17 @@ internal sealed class PlainSampler : ITissueSampler
             for (int sweep = 0; sweep < schedule.Sweeps; sweep++)
             {
                 int moves = schedule.MovesIn(sweep), sampled = sweep + 1 - schedule.BurnIn;
-                (int Member, int Move)[] order =
+                (int Member, int SweepStep)[] order =
                 [
-                    .. Enumerable.Range(0, size).SelectMany(member => Enumerable.Range(0, Math.Min(moves, Move.Plain)).Select(move => (member, move))),
-                    .. Enumerable.Range(0, moves).Skip(Move.Plain).Select(move => (0, move)),
+                    .. Enumerable.Range(0, size).SelectMany(member => Enumerable.Range(0, Math.Min(moves, SweepStep.Plain)).Select(move => (member, move))),
+                    .. Enumerable.Range(0, moves).Skip(SweepStep.Plain).Select(move => (0, move)),
                 ];
                 foreach ((int member, int move) in order)
                 {
                     Step(sweep, member, move);
-                    if (sampled <= 0 && (sweep + 1) % Move.AdaptEvery == 0)
+                    if (sampled <= 0 && (sweep + 1) % SweepStep.AdaptEvery == 0)
                     {
-                        steps[member, move] = Math.Min(steps[member, move] * Math.Exp(Move.AdaptGain * (accepted[member, move] / Move.AdaptEvery - 0.5)), Move.LongestStep);
+                        steps[member, move] = Math.Min(steps[member, move] * Math.Exp(SweepStep.AdaptGain * (accepted[member, move] / SweepStep.AdaptEvery - 0.5)), SweepStep.LongestStep);
                         accepted[member, move] = 0;
                     }
                 }
@@ -72,9 +72,9 @@ internal sealed class PlainSampler : ITissueSampler
 
         private double[] Start(int member)
         {
-            for (int move = 0; move < Move.Count; move++)
+            for (int move = 0; move < SweepStep.Count; move++)
             {
-                steps[member, move] = move < Move.Plain ? Move.FirstStep : Move.FirstSharedStep;
+                steps[member, move] = move < SweepStep.Plain ? SweepStep.FirstStep : SweepStep.FirstSharedStep;
             }
 
             double Scatter(int p) => Math.Exp(Bell(0, -1, p, 0) / Math.Sqrt(plan.Priors.Shapes[p]));
@@ -88,7 +88,7 @@ internal sealed class PlainSampler : ITissueSampler
         {
             double[][] trial = [.. state.Select(draw => draw.ToArray())];
             double Propose(int slot) => steps[member, move] * Bell(member, sweep, move, slot);
-            double logJacobian = move < Move.Plain ? ChangeVoxel(trial[member], move, Propose) : ChangeTissues(trial, move, Math.Exp(Propose(0)));
+            double logJacobian = move < SweepStep.Plain ? ChangeVoxel(trial[member], move, Propose) : ChangeTissues(trial, move, Math.Exp(Propose(0)));
             double newDensity = LogPosterior(trial), uniform = ((Bits(member, sweep, move, ChainRandom.VerdictSlot) >> 9) + 0.5) * ChainRandom.UniformScale;
             if (newDensity - density + logJacobian > Math.Log(uniform))
             {
@@ -104,14 +104,14 @@ internal sealed class PlainSampler : ITissueSampler
             double v1 = before.X, v2 = before.Y / (before.Y + before.Z);
             switch (move)
             {
-                case Move.Turn:
+                case SweepStep.Turn:
                     Set(draw, Draw.X, (Three(draw, Draw.X) + new Vec3(propose(0), propose(1), propose(2))).Unit());
                     return 0;
-                case Move.Noise:
+                case SweepStep.Noise:
                     draw[Draw.Noise] *= Math.Exp(propose(0));
                     return 0;
                 default:
-                    (v1, v2) = move == Move.Csf ? (Shifted(v1, propose(0)), v2) : (v1, Shifted(v2, propose(0)));
+                    (v1, v2) = move == SweepStep.Csf ? (Shifted(v1, propose(0)), v2) : (v1, Shifted(v2, propose(0)));
                     Set(draw, Draw.Csf, new(v1, (1 - v1) * v2, (1 - v1) * (1 - v2)));
                     return LogProduct(Three(draw, Draw.Csf)) - LogProduct(before);
             }
@@ -123,8 +123,8 @@ internal sealed class PlainSampler : ITissueSampler
             foreach (double[] draw in trial)
             {
                 Mat3 before = Invariants(draw);
-                draw[(move - Move.Plain) % Draw.SharedCount] *= factor;
-                if (move >= Move.Trade)
+                draw[(move - SweepStep.Plain) % Draw.SharedCount] *= factor;
+                if (move >= SweepStep.Trade)
                 {
                     Mat3 map = Invariants(draw).Inverse() * before;
                     Vec3 traded = map * Three(draw, Draw.Csf);
@@ -154,7 +154,7 @@ internal sealed class PlainSampler : ITissueSampler
             (TissuePriors priors, double[] shared) = (plan.Priors, draws[0]);
             bool allowed = shared[Draw.GreySignal] < priors.GreyLimit * shared[Draw.CsfSignal] && shared[Draw.WhiteSignal] < priors.WhiteLimit * shared[Draw.GreySignal]
                 && shared[Draw.Excess] >= TissuePriors.LeastExcess && shared[Draw.GreyDiffusivity] >= TissuePriors.LeastGreyDiffusivity
-                && draws.All(draw => draw[Draw.Csf..Draw.X].Min() > Move.LeastFraction);
+                && draws.All(draw => draw[Draw.Csf..Draw.X].Min() > SweepStep.LeastFraction);
             return !allowed ? double.NegativeInfinity : Enumerable.Range(0, Draw.SharedCount).Sum(p => LogGamma(shared[p], priors.Means[p], priors.Shapes[p])) + draws.Select((draw, member) =>
                 (TissuePriors.Concentration - 1) * LogProduct(Three(draw, Draw.Csf)) + LogGamma(draw[Draw.Noise], 1, TissuePriors.NoiseShape) + LogLikelihood(draw, member)).Sum();
         }

@@ -73,7 +73,7 @@ internal sealed class Router(BlockField field, double[] strengths, ParallelOptio
         IEnumerable<int> free = Enumerable.Range(0, owners.Length).OrderByDescending(block => strengths[block] * Weight([block])).Where(block => owners[block] is null);
         foreach (int[] wave in free.Chunk(Ahead))
         {
-            Vacancies[] seen = [.. wave.Select(_ => new Vacancies(owners))];
+            FreeBlocks[] seen = [.. wave.Select(_ => new FreeBlocks(owners))];
             var found = new Route[wave.Length];
             Parallel.For(0, wave.Length, parallel, index => found[index] = Start(wave[index], seen[index]));
             foreach (int index in Enumerable.Range(0, wave.Length).Where(index => owners[wave[index]] is null))
@@ -83,17 +83,17 @@ internal sealed class Router(BlockField field, double[] strengths, ParallelOptio
         }
     }
 
-    private Route Start(int first, Vacancies vacancies)
+    private Route Start(int first, FreeBlocks freeBlocks)
     {
-        List<Footstep> steps = new Tracer(field, strengths, vacancies).Through(first);
-        Route route = Along(first, steps, vacancies);
+        List<Footstep> steps = new Tracer(field, strengths, freeBlocks).Through(first);
+        Route route = Along(first, steps, freeBlocks);
         bool IsOwn(Footstep step) => route.Owned.Contains(step.Block);
         return steps.Count(IsOwn) < Slight * steps.Count || Weight(route.Owned) < Slight * route.Trunk.Sum(Weight)
-            ? Along(first, steps[steps.FindIndex(IsOwn)..(steps.FindLastIndex(IsOwn) + 1)], vacancies)
+            ? Along(first, steps[steps.FindIndex(IsOwn)..(steps.FindLastIndex(IsOwn) + 1)], freeBlocks)
             : route;
     }
 
-    private Route Along(int first, List<Footstep> steps, Vacancies vacancies)
+    private Route Along(int first, List<Footstep> steps, FreeBlocks freeBlocks)
     {
         Route Alone() => new(CenterLine.AxisOf(field.Blocks[first], field.Spacing), [first], []);
         if (steps.Count < 2)
@@ -103,13 +103,13 @@ internal sealed class Router(BlockField field, double[] strengths, ParallelOptio
 
         CenterLine line = new([.. steps.Select(step => step.Position)], field.Spacing);
         int[] passed = [.. steps.Select(step => step.Block).Distinct()];
-        Cell[] trunk = [.. passed.Where(block => !vacancies.IsFree(block)).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, TrunkReach * field.Spacing, Alongside))];
+        Cell[] trunk = [.. passed.Where(block => !freeBlocks.IsFree(block)).SelectMany(field.Of).Where(cell => line.Fits(cell.Position, cell.Fibre, TrunkReach * field.Spacing, Alongside))];
         List<int> owned = [first];
 
         // The traced line may hug one side of the bundle, so the second round gathers around the middle of the first.
         for (int round = 0; round < 2; round++)
         {
-            Gather(owned, line, passed, vacancies);
+            Gather(owned, line, passed, freeBlocks);
             line = Centered(line, owned, trunk);
         }
 
@@ -121,14 +121,14 @@ internal sealed class Router(BlockField field, double[] strengths, ParallelOptio
         field.Spacing);
 
     /// <summary>Spreads from the blocks that a line passes through to those that touch them, while they lie along it.</summary>
-    private void Gather(List<int> owned, CenterLine line, int[] passed, Vacancies vacancies)
+    private void Gather(List<int> owned, CenterLine line, int[] passed, FreeBlocks freeBlocks)
     {
         HashSet<int> seen = [.. owned];
         double reach = ReachOf(owned[0]);
         bool Lies(Cell[] cells, double share, double degrees) =>
             cells.Where(cell => line.Fits(cell.Position, cell.Fibre, reach, degrees)).Sum(cell => cell.Share) > share * cells.Sum(cell => cell.Share);
         void Offer(int[] blocks) => owned.AddRange([.. blocks.Where(block =>
-            seen.Add(block) && vacancies.IsFree(block) && AreAlike(block, owned[0]) && Lies(field.Of(block), Most, Alongside) && Lies(field.Of(block), NearlyAll, 90))]);
+            seen.Add(block) && freeBlocks.IsFree(block) && AreAlike(block, owned[0]) && Lies(field.Of(block), Most, Alongside) && Lies(field.Of(block), NearlyAll, 90))]);
 
         Offer(passed);
         for (int next = 0; next < owned.Count; next++)

@@ -11,7 +11,7 @@ internal readonly record struct Footstep(Vec3 Position, int Block);
 /// It earns up to 1 for a step among fibres that run its way, and pays for gaps, for sidesteps and for changing to a block at an angle.
 /// </summary>
 /// <param name="strengths">How much each block's direction counts.</param>
-internal sealed class Tracer(BlockField field, double[] strengths, Vacancies vacancies)
+internal sealed class Tracer(BlockField field, double[] strengths, FreeBlocks freeBlocks)
 {
     // Lines kept at each step, and the most of them on one block.
     private const int Beam = 16;
@@ -145,7 +145,7 @@ internal sealed class Tracer(BlockField field, double[] strengths, Vacancies vac
         }
 
         double profit = support / (support + HalfSupport * strengths[first] + double.Epsilon) - StepCost - (field.InRegion(node.Position) ? 0 : OutsideCost);
-        double score = node.Score + profit * (profit < 0 ? 1 : node.Block == first ? FirstWorth : vacancies.IsFree(node.Block) ? 1 : OwnedWorth);
+        double score = node.Score + profit * (profit < 0 ? 1 : node.Block == first ? FirstWorth : freeBlocks.IsFree(node.Block) ? 1 : OwnedWorth);
         return node with { Heading = heading, Score = score, Peak = Math.Max(node.Peak, score) };
     }
 

@@ -17,7 +17,7 @@ internal readonly struct CurvedShape : IShape
             return 0;
         }
 
-        Portion ends = ShadowAlong(solid, arc, 1, 0, 0).Slab(arc.S * arc.Stretch, arc.Stretch * half.X);
+        Portion ends = SpreadAlong(solid, arc, 1, 0, 0).Slab(arc.S * arc.Stretch, arc.Stretch * half.X);
         Section section = Rectangle(solid, arc, a, b);
         if (form.Roundness > 0)
         {
@@ -43,13 +43,13 @@ internal readonly struct CurvedShape : IShape
         return ends.Share * section.Share;
     }
 
-    private static VoxelShadow ShadowAlong(in FlatSolid solid, VoxelArc arc, float along, float y, float z) =>
+    private static VoxelSpread SpreadAlong(in FlatSolid solid, VoxelArc arc, float along, float y, float z) =>
         new(solid.Edges.Combine(arc.Carry(arc.FromSection(along, y, z))), solid.Form.Softness);
 
     /// <param name="a">With <paramref name="b"/>, the section's half sides.</param>
     private static Section Rectangle(in FlatSolid solid, VoxelArc arc, float a, float b)
     {
-        Portion y = ShadowAlong(solid, arc, 0, 1, 0).Slab(arc.Y, a), z = ShadowAlong(solid, arc, 0, 0, 1).Slab(arc.Z, b);
+        Portion y = SpreadAlong(solid, arc, 0, 1, 0).Slab(arc.Y, a), z = SpreadAlong(solid, arc, 0, 0, 1).Slab(arc.Z, b);
         return new(y.Share * z.Share, y.ByPosition * z.Share, z.ByPosition * y.Share, 2 * y.ByWidth * z.Share, 2 * z.ByWidth * y.Share, y.ByBlur * z.Share + z.ByBlur * y.Share, 0);
     }
 
@@ -62,7 +62,7 @@ internal readonly struct CurvedShape : IShape
         mZ *= scale;
         float reachY = a * mY, reachZ = b * mZ, ellipse = MathF.Sqrt(reachY * reachY + reachZ * reachZ), bulge = round / ellipse;
         float signedY = arc.Y < 0 ? -mY : mY, signedZ = arc.Z < 0 ? -mZ : mZ;
-        Portion plane = ShadowAlong(solid, arc, 0, signedY, signedZ).Inside((reachY + reachZ) * flat + ellipse * round - (signedY * arc.Y + signedZ * arc.Z));
+        Portion plane = SpreadAlong(solid, arc, 0, signedY, signedZ).Inside((reachY + reachZ) * flat + ellipse * round - (signedY * arc.Y + signedZ * arc.Z));
         float slope = plane.ByPosition;
         return new(
             plane.Share, -slope * signedY, -slope * signedZ, slope * mY * (bulge * reachY + flat), slope * mZ * (bulge * reachZ + flat), plane.ByBlur, slope * (ellipse - reachY - reachZ));

@@ -94,13 +94,13 @@ internal sealed class GpuCanvas : Canvas, IDisposable
                 batch.Commit(brick);
             }
         });
-        var stirs = new double[bricks.Count];
-        for (int index = 0; index < stirs.Length; index++, rows = rows[(InspectionRow.ScoreCount + 1)..])
+        var disturbances = new double[bricks.Count];
+        for (int index = 0; index < disturbances.Length; index++, rows = rows[(InspectionRow.ScoreCount + 1)..])
         {
-            (Losses[bricks[index]], stirs[index]) = (Wide.Sum(rows[InspectionRow.Loss]), Wide.Sum(rows[InspectionRow.ScoreCount]));
+            (Losses[bricks[index]], disturbances[index]) = (Wide.Sum(rows[InspectionRow.Loss]), Wide.Sum(rows[InspectionRow.ScoreCount]));
         }
 
-        return stirs;
+        return disturbances;
     }
 
     public void Dispose()

@@ -66,9 +66,9 @@ internal sealed class GpuSketch(GpuCanvas canvas) : Sketch
         return [.. drawn.Select(footprint => footprint?.Covered ?? [])];
     }
 
-    public override Impression Lift(IEnumerable<Edit> edits) => new StrokeList([.. strokes.Where(stroke => stroke.Sign != 0).Select(stroke => (stroke.Footprint, stroke.Sign))], Covered(edits));
+    public override ImageChange ChangeOf(IEnumerable<Edit> edits) => new StrokeList([.. strokes.Where(stroke => stroke.Sign != 0).Select(stroke => (stroke.Footprint, stroke.Sign))], Covered(edits));
 
-    public override void Press(Impression impression) => Array.ForEach(((StrokeList)impression).Strokes, stroke => Paint(stroke.Footprint, stroke.Sign));
+    public override void Replay(ImageChange imageChange) => Array.ForEach(((StrokeList)imageChange).Strokes, stroke => Paint(stroke.Footprint, stroke.Sign));
 
     public override double CostOfErasing(Block block)
     {
@@ -224,7 +224,7 @@ internal sealed class GpuSketch(GpuCanvas canvas) : Sketch
         public int Sign { get; set; }
     }
 
-    private sealed record StrokeList((Footprint Footprint, int Sign)[] Strokes, int[][] Covered) : Impression(Covered)
+    private sealed record StrokeList((Footprint Footprint, int Sign)[] Strokes, int[][] Covered) : ImageChange(Covered)
     {
         // Nothing is pooled.
         public override void Dispose()

@@ -22,17 +22,17 @@ internal static class ImageKernels
         int lane = index.X % Wide.Count;
         Resident scan = work.Scan;
         Rows image = Render(work, page, lane), old = scan.ImageOf(page.Brick, lane), results = new(work.Results, page.Result, lane);
-        float oldWeight = scan.Weight(page.Brick, lane, old[0]), weight = scan.Weight(page.Brick, lane, image[0]), stir = 0;
+        float oldWeight = scan.Weight(page.Brick, lane, old[0]), weight = scan.Weight(page.Brick, lane, image[0]), disturbance = 0;
         old[0] = image[0];
         for (int row = 1; row <= scan.Volumes; row++)
         {
             float change = weight * image[row] - oldWeight * old[row];
-            stir += change * change;
+            disturbance += change * change;
             old[row] = image[row];
         }
 
         Judge(scan, page.Brick, lane, image, results);
-        results[InspectionRow.ScoreCount] = stir;
+        results[InspectionRow.ScoreCount] = disturbance;
     }
 
     /// <summary>Returns the <see cref="InspectionRow"/>s of a page: all that seeding, the gain and the choice of background need.</summary>

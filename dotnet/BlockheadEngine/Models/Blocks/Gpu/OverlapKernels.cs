@@ -50,9 +50,9 @@ internal readonly struct SlabShape : IShape
 {
     public static float Cover(in FlatSolid solid, Float3 q, Rows patch, bool withSlopes)
     {
-        Portion x = new VoxelShadow(solid.Edges.X, 0).Slab(q.X, solid.Half.X);
-        Portion y = new VoxelShadow(solid.Edges.Y, 0).Slab(q.Y, solid.Half.Y);
-        Portion z = new VoxelShadow(solid.Edges.Z, 0).Slab(q.Z, solid.Half.Z);
+        Portion x = new VoxelSpread(solid.Edges.X, 0).Slab(q.X, solid.Half.X);
+        Portion y = new VoxelSpread(solid.Edges.Y, 0).Slab(q.Y, solid.Half.Y);
+        Portion z = new VoxelSpread(solid.Edges.Z, 0).Slab(q.Z, solid.Half.Z);
         var others = new Float3(y.Share * z.Share, z.Share * x.Share, x.Share * y.Share);
         float overlap = x.Share * others.X;
         if (overlap > 0)

@@ -31,7 +31,7 @@ internal sealed class CurvedSolid : Solid
         (taperY, taperZ, roundness, softness) = ((float)form.TaperY, (float)form.TaperZ, (float)form.Roundness, (float)form.Softness);
         (rasX, rasN, rasB) = (block.Fibre.ToSingle(), block.Axes.Combine(n).ToSingle(), block.Axes.Combine(b).ToSingle());
         (edgesX, edgesN, edgesB) = (VoxelEdges.Row0.ToSingle(), VoxelEdges.Combine(n).ToSingle(), VoxelEdges.Combine(b).ToSingle());
-        voxelReach = Shadow.FarthestReach((float)bricks.LongestStep, softness);
+        voxelReach = WideVoxelSpread.FarthestReach((float)bricks.LongestStep, softness);
         faintest = form.IsSoft && !exact ? Fringe : 0;
     }
 
@@ -66,7 +66,7 @@ internal sealed class CurvedSolid : Solid
             return false;
         }
 
-        Lanes along = new Shadow(Mix(arc.Cos, edgesX, arc.Sin, edgesN), softness)
+        Lanes along = new WideVoxelSpread(Mix(arc.Cos, edgesX, arc.Sin, edgesN), softness)
             .Slab(arc.S * arc.Stretch, arc.Stretch * halfLength, out Lanes byAlong, out Lanes byLength, out Lanes endsByBlur);
         CoverSection(arc, y, z, a, b, out Section section);
         coverage.Overlap = along * section.Share;
@@ -119,14 +119,14 @@ internal sealed class CurvedSolid : Solid
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Shadow ShadowAlong(in Arc arc, Lanes y, Lanes z) => new(Carry(arc, Lanes.Zero, y * nY + z * nZ, z * nY - y * nZ, edgesX, edgesN, edgesB), softness);
+    private WideVoxelSpread SpreadAlong(in Arc arc, Lanes y, Lanes z) => new(Carry(arc, Lanes.Zero, y * nY + z * nZ, z * nY - y * nZ, edgesX, edgesN, edgesB), softness);
 
     /// <param name="a">With <paramref name="b"/>, the section's half sides.</param>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CoverSection(in Arc arc, Lanes y, Lanes z, Lanes a, Lanes b, out Section section)
     {
-        Lanes inY = ShadowAlong(arc, Lanes.One, Lanes.Zero).Slab(y, a, out Lanes yByPosition, out Lanes yByWidth, out Lanes yByBlur);
-        Lanes inZ = ShadowAlong(arc, Lanes.Zero, Lanes.One).Slab(z, b, out Lanes zByPosition, out Lanes zByWidth, out Lanes zByBlur);
+        Lanes inY = SpreadAlong(arc, Lanes.One, Lanes.Zero).Slab(y, a, out Lanes yByPosition, out Lanes yByWidth, out Lanes yByBlur);
+        Lanes inZ = SpreadAlong(arc, Lanes.Zero, Lanes.One).Slab(z, b, out Lanes zByPosition, out Lanes zByWidth, out Lanes zByBlur);
         section.Share = inY * inZ;
         section.ByY = yByPosition * inZ;
         section.ByZ = zByPosition * inY;
@@ -150,7 +150,7 @@ internal sealed class CurvedSolid : Solid
         mZ *= scale;
         Lanes reachY = a * mY, reachZ = b * mZ, ellipse = Sqrt(MulAdd(reachY, reachY, reachZ * reachZ)), bulge = roundness / ellipse;
         Lanes signedY = Signed(mY, y), signedZ = Signed(mZ, z), depth = (reachY + reachZ) * flat + ellipse * roundness - MulAdd(signedY, y, signedZ * z);
-        Lanes share = ShadowAlong(arc, signedY, signedZ).Inside(depth, out Lanes slope, out Lanes byBlur), square = section.Share;
+        Lanes share = SpreadAlong(arc, signedY, signedZ).Inside(depth, out Lanes slope, out Lanes byBlur), square = section.Share;
         section.Share = Min(square, share);
         section.ByY = IfGreater(square, share, -slope * signedY, section.ByY);
         section.ByZ = IfGreater(square, share, -slope * signedZ, section.ByZ);

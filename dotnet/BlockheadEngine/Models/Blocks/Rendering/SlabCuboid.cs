@@ -5,7 +5,7 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// <summary>A cuboid's overlap as the product of three slabs' overlaps. It errs near edges, by up to 0.15 in a voxel 2.5 times as long as it is wide.</summary>
 internal sealed class SlabCuboid : Solid
 {
-    private readonly Shadow alongX, alongY, alongZ;
+    private readonly WideVoxelSpread alongX, alongY, alongZ;
 
     public SlabCuboid(Block block, Bricks bricks)
         : base(block, bricks) => (alongX, alongY, alongZ) = (new(new(VoxelEdges.Row0)), new(new(VoxelEdges.Row1)), new(new(VoxelEdges.Row2)));

@@ -6,19 +6,19 @@ namespace Blockhead.Models.Blocks.Search;
 /// Decides what is worth trying. A move that failed is tried again only once its surroundings have changed,
 /// or the price has fallen to where it would have paid, so the work goes where the model is still moving.
 /// </summary>
-internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
+internal sealed class Agenda(CurrentModel model, TrialRunner runner, int seed)
 {
     // The 95th percentile of a seed's score under noise.
     private const double FaintestSeed = 11;
     private const int SeedsPerBrick = 3;
 
     // How much change nearby, in prices of a block, makes a failed move worth another try.
-    private const double Restir = 2;
+    private const double RetryShare = 2;
 
     private readonly Random random = new(seed);
     private readonly Yields yields = new();
-    private readonly Attempt[] sown = new Attempt[assembly.Canvas.Bricks.Count];
-    private readonly int[] triedLanes = new int[assembly.Canvas.Bricks.Count];
+    private readonly Attempt[] sown = new Attempt[model.Canvas.Bricks.Count];
+    private readonly int[] triedLanes = new int[model.Canvas.Bricks.Count];
 
     /// <summary>The highest price at which a trial since the last <see cref="Additions"/> would have added a block.</summary>
     public double BestOffer { get; private set; }
@@ -28,16 +28,16 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
         BestOffer = 0;
         for (int brick = 0; brick < sown.Length; brick++)
         {
-            if (assembly.Stir[brick] - sown[brick].Stir > Restir * prices.PerBlock || sown[brick].BreakEven > prices.PerBlock)
+            if (model.Disturbance[brick] - sown[brick].Disturbance > RetryShare * prices.PerBlock || sown[brick].BreakEven > prices.PerBlock)
             {
-                (sown[brick], triedLanes[brick]) = (new(assembly.Stir[brick], 0, 0), 0);
+                (sown[brick], triedLanes[brick]) = (new(model.Disturbance[brick], 0, 0), 0);
             }
         }
 
         int[] open = [.. Enumerable.Range(0, sown.Length).Where(brick => BitOperations.PopCount((uint)triedLanes[brick]) < SeedsPerBrick)];
-        Seed[] seeds = workshop.Map(open.Length, prices, (index, draft) => Seeds.Best(draft.Sketch, open[index], triedLanes[open[index]]));
-        double[] stirred = [.. assembly.Stir];
-        bool Undisturbed(Seed seed) => assembly.Stir[seed.Brick] - stirred[seed.Brick] < seed.Score;
+        Seed[] seeds = runner.Map(open.Length, prices, (index, draft) => Seeds.Best(draft.Sketch, open[index], triedLanes[open[index]]));
+        double[] disturbed = [.. model.Disturbance];
+        bool Undisturbed(Seed seed) => model.Disturbance[seed.Brick] - disturbed[seed.Brick] < seed.Score;
         return seeds.Where(seed => seed.Score > FaintestSeed).OrderByDescending(seed => seed.Score).Where(Undisturbed).Take(most).Select(seed => new Trial(
             () => true,
             draft => draft.Add(Seeds.Grow(draft, seed)),
@@ -56,36 +56,36 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
     public Trial[] Restructurings(Prices prices)
     {
         double[] shares = yields.Shares();
-        return Revisions(prices, [.. Moves.All.Where(move => move != Move.Adjust)], move => assembly.IsSmall || random.NextDouble() < assembly.Thoroughness * shares[(int)move]);
+        return Revisions(prices, [.. Moves.All.Where(move => move != Move.Adjust)], move => model.IsSmall || random.NextDouble() < model.Thoroughness * shares[(int)move]);
     }
 
     /// <summary>Makes every block due for every move.</summary>
     public void Forget()
     {
-        foreach (Member member in assembly.Members)
+        foreach (Member member in model.Members)
         {
-            member.Stir += 1e3 + member.Stir;
+            member.Disturbance += 1e3 + member.Disturbance;
         }
     }
 
     private bool IsDue(Member member, Move move, Prices prices)
     {
         Attempt last = member.Attempts[(int)move];
-        double stirred = member.Stir - last.Stir;
+        double disturbed = member.Disturbance - last.Disturbance;
         int variants = move switch
         {
             Move.Adjust or Move.Delete => 1,
-            Move.Fork when assembly.MayHideCrossing => 6,
-            Move.Regrow when assembly.IsSmall => 4,
-            _ => assembly.IsSmall ? 2 : 1,
+            Move.Fork when model.MayHideCrossing => 6,
+            Move.Regrow when model.IsSmall => 4,
+            _ => model.IsSmall ? 2 : 1,
         };
         return !member.IsDeleted && (move < Move.Bend || prices.PerForm is not null)
-            && (last.Count < variants || last.BreakEven > prices.PerBlock || stirred > (move == Move.Adjust ? 4 * prices.Tolerance : Restir * prices.PerBlock));
+            && (last.Count < variants || last.BreakEven > prices.PerBlock || disturbed > (move == Move.Adjust ? 4 * prices.Tolerance : RetryShare * prices.PerBlock));
     }
 
     private Trial[] Revisions(Prices prices, Move[] moves, Func<Move, bool> take)
     {
-        Trial[] trials = [.. from member in assembly.Members from move in moves where IsDue(member, move, prices) && take(move) select Revision(member, move, prices)];
+        Trial[] trials = [.. from member in model.Members from move in moves where IsDue(member, move, prices) && take(move) select Revision(member, move, prices)];
         random.Shuffle(trials);
         return trials;
     }
@@ -98,8 +98,8 @@ internal sealed class Agenda(Assembly assembly, Workshop workshop, int seed)
             draft => Moves.Try(move, member, attempt, draft, chance),
             verdict =>
             {
-                // A committed adjustment has stirred its own block, and is due again only if it is still moving.
-                member.Attempts[(int)move] = new(member.Stir - verdict.Profit, verdict.BreakEven, attempt + 1);
+                // A committed adjustment has disturbed its own block, and is due again only if it is still moving.
+                member.Attempts[(int)move] = new(member.Disturbance - verdict.Profit, verdict.BreakEven, attempt + 1);
                 BestOffer = Math.Max(BestOffer, verdict.BreakEven);
                 if (move != Move.Adjust)
                 {

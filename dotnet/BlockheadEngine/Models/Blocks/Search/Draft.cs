@@ -8,14 +8,14 @@ internal sealed class Draft
 
     private readonly List<Edit> edits = [];
 
-    public Draft(Assembly assembly, CancellationToken stop)
+    public Draft(CurrentModel model, CancellationToken stop)
     {
-        Assembly = assembly;
-        Sketch = assembly.Canvas.NewSketch();
+        CurrentModel = model;
+        Sketch = model.Canvas.NewSketch();
         Refiner = new(Sketch, stop);
     }
 
-    public Assembly Assembly { get; }
+    public CurrentModel CurrentModel { get; }
 
     public Sketch Sketch { get; }
 
@@ -68,7 +68,7 @@ internal sealed class Draft
     /// <summary>Lets a cuboid that was just refined bend, taper and soften, if that pays.</summary>
     public Block Elaborate(Block block)
     {
-        if (Prices.PerForm is null || Assembly.IsSmall || Refiner.Worth < ElaborateAbove * Prices.PerForm)
+        if (Prices.PerForm is null || CurrentModel.IsSmall || Refiner.Worth < ElaborateAbove * Prices.PerForm)
         {
             return block;
         }
@@ -102,7 +102,7 @@ internal sealed class Draft
                 }
             }
 
-            if (Assembly.IsSmall)
+            if (CurrentModel.IsSmall)
             {
                 SlideSeams();
             }

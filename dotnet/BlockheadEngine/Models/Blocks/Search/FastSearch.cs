@@ -22,8 +22,8 @@ internal sealed class FastSearch
     private const double Quiet = 0.05;
     private const int MostRoundsAtFinalPrice = 30;
 
-    private readonly Assembly assembly;
-    private readonly Workshop workshop;
+    private readonly CurrentModel model;
+    private readonly TrialRunner runner;
     private readonly Agenda agenda;
     private readonly FitControl control;
     private readonly int maxBlocks;
@@ -36,16 +36,16 @@ internal sealed class FastSearch
     public FastSearch(Canvas canvas, IReadOnlyList<Block> initial, int maxBlocks, bool cuboids, FitControl control)
     {
         (Canvas, this.maxBlocks, this.cuboids, this.control) = (canvas, maxBlocks, cuboids, control);
-        assembly = new(canvas);
-        workshop = new(assembly, control) { Changed = () => Report(force: false) };
-        agenda = new(assembly, workshop, control.Seed);
+        model = new(canvas);
+        runner = new(model, control) { Changed = () => Report(force: false) };
+        agenda = new(model, runner, control.Seed);
         StartFrom(initial, canvas.Gain);
         RememberIfBest();
     }
 
     public Canvas Canvas { get; }
 
-    public int BlockCount => assembly.Members.Count;
+    public int BlockCount => model.Members.Count;
 
     /// <summary>Whether reaching beyond the region is dear for as long as blocks are.</summary>
     public bool KeepsInside { get; set; }
@@ -53,13 +53,13 @@ internal sealed class FastSearch
     /// <summary>What the search lowers: -2 log L, and the blocks at their lowest price.</summary>
     public double Merit => Canvas.Deviance + Blocks().Sum(block => Lowest.Of(block));
 
-    private Prices Lowest => Prices.Lowest(assembly.ParameterCount, Canvas.SampleCount, cuboids);
+    private Prices Lowest => Prices.Lowest(model.ParameterCount, Canvas.SampleCount, cuboids);
 
     private double LowestPrice => Lowest.PerBlock;
 
     private bool Stopped => control.Stop.IsCancellationRequested;
 
-    public Block[] Blocks() => assembly.Blocks();
+    public Block[] Blocks() => model.Blocks();
 
     /// <summary>Searches, whatever the budget, until nothing pays or there are this many blocks. True in the first case.</summary>
     public bool Pilot(int blocks) => Anneal(int.MaxValue, blocks);
@@ -71,7 +71,7 @@ internal sealed class FastSearch
     {
         (stage, Canvas.OverhangSteepness) = ("polishing", Overhang.UsualSteepness);
         Trim(maxBlocks, Lowest);
-        if (best is { } earlier && earlier.Aicc < assembly.Aicc - LowestPrice)
+        if (best is { } earlier && earlier.Aicc < model.Aicc - LowestPrice)
         {
             StartFrom(earlier.Blocks, earlier.Gain);
         }
@@ -91,26 +91,26 @@ internal sealed class FastSearch
     private void DrawExactly()
     {
         Canvas.Repaint(Blocks(), exact: true, control.Parallel);
-        assembly.RefreshAll(control.Parallel);
+        model.RefreshAll(control.Parallel);
     }
 
     private IReadOnlyList<Block> Rank()
     {
-        assembly.RefreshAll(control.Parallel, steps: 4);
-        return Ranking.Of(Canvas, Blocks(), Worths(), Prices.AiccPerParameter(assembly.ParameterCount, Canvas.SampleCount));
+        model.RefreshAll(control.Parallel, steps: 4);
+        return Ranking.Of(Canvas, Blocks(), Worths(), Prices.AiccPerParameter(model.ParameterCount, Canvas.SampleCount));
     }
 
     private void StartFrom(IReadOnlyList<Block> blocks, Gain gain)
     {
         Canvas.SetGain(gain);
-        assembly.Force([.. assembly.Members.Select(Edit.Deleting), .. blocks.Select(Edit.Adding)]);
-        assembly.RefreshAll(control.Parallel, steps: 4);
+        model.Force([.. model.Members.Select(Edit.Deleting), .. blocks.Select(Edit.Adding)]);
+        model.RefreshAll(control.Parallel, steps: 4);
     }
 
     private bool Anneal(int budget, int pauseAt)
     {
         // Some room above the budget lets a better block come in before a worse one goes.
-        workshop.Capacity = (int)Math.Min(int.MaxValue, Overshoot * budget + 1);
+        runner.Capacity = (int)Math.Min(int.MaxValue, Overshoot * budget + 1);
         price ??= OpeningPrice();
         for (int quiet = 0, settled = 0; !Stopped && BlockCount < pauseAt;)
         {
@@ -118,7 +118,7 @@ internal sealed class FastSearch
             bool cheapest = now <= 1.02 * LowestPrice;
 
             // A budget limits blocks, not parameters, so under one a form costs only what it must.
-            Prices prices = Lowest.Raised(now, budget < int.MaxValue && !assembly.IsSmall ? 0 : FormShare);
+            Prices prices = Lowest.Raised(now, budget < int.MaxValue && !model.IsSmall ? 0 : FormShare);
             Canvas.OverhangSteepness = Math.Max(Overhang.UsualSteepness, KeepsInside ? SteepnessPerPrice * now : 0);
             double profit = Round(prices, seeds: cheapest ? int.MaxValue : 4 + BlockCount);
             bool full = BlockCount >= budget;
@@ -129,8 +129,8 @@ internal sealed class FastSearch
             // At the budget, what a round gains may be trimmed away again.
             bool final = cheapest || full;
             double progress = full ? bestBefore - best!.Value.Aicc : profit;
-            quiet = final && progress <= Quiet / assembly.Thoroughness * Math.Max(Blocks().Sum(block => prices.Of(block)), 4 * now) ? quiet + 1 : 0;
-            if (quiet >= (assembly.IsSmall ? 4 : full ? 2 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
+            quiet = final && progress <= Quiet / model.Thoroughness * Math.Max(Blocks().Sum(block => prices.Of(block)), 4 * now) ? quiet + 1 : 0;
+            if (quiet >= (model.IsSmall ? 4 : full ? 2 : 1) || (final && ++settled >= MostRoundsAtFinalPrice))
             {
                 return true;
             }
@@ -151,7 +151,7 @@ internal sealed class FastSearch
         }
 
         Trial[] seeds = [.. agenda.Additions(lowest, 2)];
-        double[] worths = workshop.Map(seeds.Length, lowest, (index, draft) =>
+        double[] worths = runner.Map(seeds.Length, lowest, (index, draft) =>
         {
             seeds[index].Run(draft);
             return draft.Sketch.Improvement();
@@ -161,10 +161,10 @@ internal sealed class FastSearch
 
     private double Round(Prices prices, int seeds)
     {
-        double profit = workshop.Run(agenda.Additions(prices, seeds), prices);
+        double profit = runner.Run(agenda.Additions(prices, seeds), prices);
         profit += Revise(prices, Move.Adjust);
-        profit += workshop.Run(agenda.Restructurings(prices), prices);
-        for (int retry = 0; retry < 2 && assembly.MayHideCrossing; retry++)
+        profit += runner.Run(agenda.Restructurings(prices), prices);
+        for (int retry = 0; retry < 2 && model.MayHideCrossing; retry++)
         {
             profit += Revise(prices, Move.Fork, Move.Regrow);
         }
@@ -174,13 +174,13 @@ internal sealed class FastSearch
         return profit;
     }
 
-    private double Revise(Prices prices, params Move[] moves) => workshop.Run(agenda.Revisions(prices, moves), prices);
+    private double Revise(Prices prices, params Move[] moves) => runner.Run(agenda.Revisions(prices, moves), prices);
 
     /// <summary>Blocks that only made up for the approximate overlap lose their worth here, and go.</summary>
     private void Polish()
     {
         agenda.Forget();
-        bool small = assembly.IsSmall;
+        bool small = model.IsSmall;
         Prices prices = Lowest with { Tolerance = small ? 0.02 : 0.5 };
         for (int round = 0; round < (small ? 30 : 2) && !Stopped; round++)
         {
@@ -206,7 +206,7 @@ internal sealed class FastSearch
             Canvas.SetGain(GainFit.Improve(Canvas));
         }
 
-        assembly.RefreshAll(control.Parallel);
+        model.RefreshAll(control.Parallel);
     }
 
     /// <summary>Deletes the least useful blocks a few at a time, and lets the rest close the gaps.</summary>
@@ -214,24 +214,24 @@ internal sealed class FastSearch
     {
         while (BlockCount > budget)
         {
-            assembly.Force([.. assembly.Members.Zip(Worths()).OrderBy(pair => pair.Second).Take((BlockCount - budget + 1) / 2).Select(pair => Edit.Deleting(pair.First))]);
-            assembly.RefreshChanged(control.Parallel);
+            model.Force([.. model.Members.Zip(Worths()).OrderBy(pair => pair.Second).Take((BlockCount - budget + 1) / 2).Select(pair => Edit.Deleting(pair.First))]);
+            model.RefreshChanged(control.Parallel);
             Revise(prices, Move.Adjust);
         }
     }
 
     /// <summary>How much the loss would rise without each block.</summary>
-    private double[] Worths() => workshop.Map(BlockCount, default, (index, draft) =>
+    private double[] Worths() => runner.Map(BlockCount, default, (index, draft) =>
     {
-        draft.Delete(assembly.Members[index]);
+        draft.Delete(model.Members[index]);
         return -draft.Sketch.Improvement();
     });
 
     private void RememberIfBest()
     {
-        if (BlockCount <= maxBlocks && !(assembly.Aicc >= best?.Aicc))
+        if (BlockCount <= maxBlocks && !(model.Aicc >= best?.Aicc))
         {
-            best = (assembly.Aicc, Blocks(), Canvas.Gain);
+            best = (model.Aicc, Blocks(), Canvas.Gain);
         }
     }
 
@@ -239,7 +239,7 @@ internal sealed class FastSearch
     {
         if (control.Progress is { } report && (force || sinceReport.ElapsedMilliseconds > 100))
         {
-            report(new(stage, assembly.Aicc, Blocks()));
+            report(new(stage, model.Aicc, Blocks()));
             sinceReport.Restart();
         }
     }

@@ -1,9 +1,9 @@
 namespace Blockhead.Models.Blocks.Search;
 
 /// <summary>What came of the last attempt at a move.</summary>
-/// <param name="Stir">How stirred the place was then.</param>
+/// <param name="Disturbance">How disturbed the place was then.</param>
 /// <param name="BreakEven">The price of a block below which the move would have paid.</param>
-internal readonly record struct Attempt(double Stir, double BreakEven, int Count);
+internal readonly record struct Attempt(double Disturbance, double BreakEven, int Count);
 
 /// <summary>A block of the current model, with the search's memory of it.</summary>
 internal sealed class Member(int id, Block block)
@@ -17,7 +17,7 @@ internal sealed class Member(int id, Block block)
     public int[] Bricks { get; set; } = [];
 
     /// <summary>The running total of squared changes to the prediction in this block's bricks.</summary>
-    public double Stir { get; set; }
+    public double Disturbance { get; set; }
 
     public Attempt[] Attempts { get; } = new Attempt[Moves.Count];
 }

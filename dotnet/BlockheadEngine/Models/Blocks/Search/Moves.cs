@@ -53,7 +53,7 @@ internal static class Moves
                 Divide(member, Reshape.Split(block, across, middle), draft);
                 break;
             case Move.Fork:
-                Divide(member, Reshape.Fork(ReadyToFork(block, attempt, draft.Assembly), 3 - across, 0.15 + 0.35 * chance), draft);
+                Divide(member, Reshape.Fork(ReadyToFork(block, attempt, draft.CurrentModel), 3 - across, 0.15 + 0.35 * chance), draft);
                 break;
             case Move.SwapFibre:
                 draft.Replace(member, Reshape.SwapFibre(block, across), 3);
@@ -76,7 +76,7 @@ internal static class Moves
             case Move.Soften:
                 Reform(member, block with { Form = block.Form with { Softness = block.Form.IsSoft ? 0 : draft.Refiner.Steps.UsualSoftness } }, draft);
                 break;
-            case Move.Seam when draft.Assembly.IsSmall:
+            case Move.Seam when draft.CurrentModel.IsSmall:
                 Seam(member, attempt, draft);
                 break;
             case Move.Join:
@@ -86,15 +86,15 @@ internal static class Moves
     }
 
     /// <summary>The plane of a swallowed crossing need not be that of a face, so later attempts roll the block, by a golden share of a right angle each.</summary>
-    private static Block ReadyToFork(Block block, int attempt, Assembly assembly) =>
-        !assembly.IsSmall ? block
-        : assembly.MayHideCrossing && attempt >= 2 ? Reshape.Roll(block with { Form = default }, attempt / 2 * 0.618 * Math.PI / 2)
+    private static Block ReadyToFork(Block block, int attempt, CurrentModel model) =>
+        !model.IsSmall ? block
+        : model.MayHideCrossing && attempt >= 2 ? Reshape.Roll(block with { Form = default }, attempt / 2 * 0.618 * Math.PI / 2)
         : block with { Form = default };
 
     private static void Delete(Member member, Draft draft)
     {
         draft.Delete(member);
-        if (draft.Profit is < 0 and double profit && (profit > -2 * draft.Prices.PerBlock || draft.Assembly.IsSmall))
+        if (draft.Profit is < 0 and double profit && (profit > -2 * draft.Prices.PerBlock || draft.CurrentModel.IsSmall))
         {
             SettleWithNeighbours(member, draft);
         }
@@ -104,7 +104,7 @@ internal static class Moves
     private static void Seam(Member member, int attempt, Draft draft)
     {
         Block block = member.Block;
-        Member? next = draft.Assembly.Neighbours(member).Where(other => Reshape.AreEndToEnd(block, other.Block, out _, out _)).MinBy(other => other.Block.Size.X);
+        Member? next = draft.CurrentModel.Neighbours(member).Where(other => Reshape.AreEndToEnd(block, other.Block, out _, out _)).MinBy(other => other.Block.Size.X);
         if (next is null)
         {
             return;
@@ -114,7 +114,7 @@ internal static class Moves
         {
             draft.Delete(next);
             draft.Replace(member, Reshape.Lengthened(block, side, next.Block.Size.X), 4);
-            draft.Assembly.Neighbours(next).Take(3).ToList().ForEach(draft.Loosen);
+            draft.CurrentModel.Neighbours(next).Take(3).ToList().ForEach(draft.Loosen);
         }
 
         draft.Loosen(member);
@@ -125,7 +125,7 @@ internal static class Moves
     private static void Reform(Member member, Block block, Draft draft)
     {
         draft.Replace(member, block, block.ParameterCount > member.Block.ParameterCount ? 8 : 3);
-        if (draft.Assembly.IsSmall && draft.Profit < 0 && block.ParameterCount < member.Block.ParameterCount)
+        if (draft.CurrentModel.IsSmall && draft.Profit < 0 && block.ParameterCount < member.Block.ParameterCount)
         {
             SettleWithNeighbours(member, draft);
         }
@@ -135,8 +135,8 @@ internal static class Moves
     private static void Merge(Member member, int attempt, Draft draft, Func<Block, Block?> mergeWith)
     {
         // Where three bundles cross, the signal is nearly isotropic, so a bundle's two arms may not even touch.
-        Member[] neighbours = draft.Assembly.Neighbours(member);
-        IEnumerable<Member> others = draft.Assembly.IsSmall ? neighbours.Union(draft.Assembly.Members.Where(other => other != member)) : neighbours.Take(12);
+        Member[] neighbours = draft.CurrentModel.Neighbours(member);
+        IEnumerable<Member> others = draft.CurrentModel.IsSmall ? neighbours.Union(draft.CurrentModel.Members.Where(other => other != member)) : neighbours.Take(12);
         (Member, Block?)[] choices = [.. others.Select(other => (other, mergeWith(other.Block))).Where(choice => choice.Item2 is not null).Take(3)];
         if (choices.Length == 0)
         {
@@ -147,10 +147,10 @@ internal static class Moves
         draft.Delete(member);
         draft.Delete(partner);
         draft.Add(draft.Refine(merged!, Freedom.All, 8));
-        if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.PerBlock || draft.Assembly.IsSmall))
+        if (draft.Profit is < 0 and double profit && (profit > -draft.Prices.PerBlock || draft.CurrentModel.IsSmall))
         {
             // Across a gap, what the merged block now covers is the partner's concern too.
-            Array.ForEach(draft.Assembly.IsSmall && !neighbours.Contains(partner) ? draft.Assembly.Neighbours(partner) : [], draft.Loosen);
+            Array.ForEach(draft.CurrentModel.IsSmall && !neighbours.Contains(partner) ? draft.CurrentModel.Neighbours(partner) : [], draft.Loosen);
             SettleWithNeighbours(member, draft);
         }
     }
@@ -158,7 +158,7 @@ internal static class Moves
     private static void Divide(Member member, (Block First, Block Second) parts, Draft draft)
     {
         // Parts of a voxel or two cannot be told apart.
-        if (member.Block.Volume < 4 * draft.Assembly.Canvas.Bricks.Region.Grid.VoxelVolume)
+        if (member.Block.Volume < 4 * draft.CurrentModel.Canvas.Bricks.Region.Grid.VoxelVolume)
         {
             return;
         }
@@ -166,14 +166,14 @@ internal static class Moves
         draft.Delete(member);
         draft.Add(parts.First);
         draft.Add(parts.Second);
-        draft.Settle(draft.Assembly.IsSmall ? 8 : 3, 4);
+        draft.Settle(draft.CurrentModel.IsSmall ? 8 : 3, 4);
     }
 
     /// <summary>Clears a block, with some of its neighbours on later attempts, and grows new ones from other seeds in the space.</summary>
     private static void Regrow(Member member, int attempt, Draft draft, Random random)
     {
-        bool small = draft.Assembly.IsSmall;
-        List<Member> cleared = attempt % 2 == 0 ? [member] : [member, .. draft.Assembly.Neighbours(member).Take(small ? 8 : 1)];
+        bool small = draft.CurrentModel.IsSmall;
+        List<Member> cleared = attempt % 2 == 0 ? [member] : [member, .. draft.CurrentModel.Neighbours(member).Take(small ? 8 : 1)];
         cleared.ForEach(draft.Delete);
         int[] space = [.. draft.Sketch.Touched];
         for (int grown = 0; grown <= cleared.Count && space.Length > 0; grown++)
@@ -200,8 +200,8 @@ internal static class Moves
 
     private static void SettleWithNeighbours(Member member, Draft draft)
     {
-        bool small = draft.Assembly.IsSmall;
-        foreach (Member neighbour in draft.Assembly.Neighbours(member).Take(small ? 4 : 3))
+        bool small = draft.CurrentModel.IsSmall;
+        foreach (Member neighbour in draft.CurrentModel.Neighbours(member).Take(small ? 4 : 3))
         {
             draft.Loosen(neighbour);
         }

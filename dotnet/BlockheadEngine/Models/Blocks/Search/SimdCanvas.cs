@@ -42,17 +42,17 @@ internal sealed class SimdCanvas : Canvas
     public double Replace(int brick, ReadOnlySpan<Lanes> sum, Lanes fill)
     {
         Span<Lanes> old = painting.Sum.Row(brick, Scheme.Count);
-        Lanes oldWeight = Weight(brick, Fill(brick)), weight = Weight(brick, fill), stir = Lanes.Zero;
+        Lanes oldWeight = Weight(brick, Fill(brick)), weight = Weight(brick, fill), disturbance = Lanes.Zero;
         for (int j = 0; j < old.Length; j++)
         {
             Lanes change = weight * sum[j] - oldWeight * old[j];
-            stir = MulAdd(change, change, stir);
+            disturbance = MulAdd(change, change, disturbance);
             old[j] = sum[j];
         }
 
         painting.Fill[brick] = fill;
         Losses[brick] = LossOf(brick, sum, fill);
-        return Wide.Sum(stir);
+        return Wide.Sum(disturbance);
     }
 
     public override (Lanes Power, Lanes Agreement) Correlate(int brick)

@@ -48,7 +48,7 @@ internal sealed class SimdSketch(SimdCanvas canvas) : Sketch
 
     public override int[][] Covered(IEnumerable<Edit> edits) => [.. edits.Select(edit => edit.New is null ? [] : drawn.FindLast(entry => ReferenceEquals(entry.Block, edit.New)).Bricks)];
 
-    public override Impression Lift(IEnumerable<Edit> edits)
+    public override ImageChange ChangeOf(IEnumerable<Edit> edits)
     {
         Lanes[] changes = ArrayPool<Lanes>.Shared.Rent(touched.Count * pageLength);
         for (int slot = 0; slot < touched.Count; slot++)
@@ -65,9 +65,9 @@ internal sealed class SimdSketch(SimdCanvas canvas) : Sketch
         return new Difference([.. touched], changes, overhang, Covered(edits));
     }
 
-    public override void Press(Impression impression)
+    public override void Replay(ImageChange imageChange)
     {
-        var difference = (Difference)impression;
+        var difference = (Difference)imageChange;
         overhang += difference.Overhang;
         for (int slot = 0; slot < difference.Bricks.Length; slot++)
         {
@@ -101,13 +101,13 @@ internal sealed class SimdSketch(SimdCanvas canvas) : Sketch
 
     public override double[] Commit()
     {
-        var stirs = new double[touched.Count];
-        for (int slot = 0; slot < stirs.Length; slot++)
+        var disturbances = new double[touched.Count];
+        for (int slot = 0; slot < disturbances.Length; slot++)
         {
-            stirs[slot] = canvas.Replace(touched[slot], Sum(touched[slot]), Fill(touched[slot]));
+            disturbances[slot] = canvas.Replace(touched[slot], Sum(touched[slot]), Fill(touched[slot]));
         }
 
-        return stirs;
+        return disturbances;
     }
 
     public override void Probe(Solid solid, Visitor visit)
@@ -173,7 +173,7 @@ internal sealed class SimdSketch(SimdCanvas canvas) : Sketch
     }
 
     /// <param name="Changes">For each of <paramref name="Bricks"/>, the change in the fill and then in the sums. The array is pooled.</param>
-    private sealed record Difference(int[] Bricks, Lanes[] Changes, double Overhang, int[][] Covered) : Impression(Covered)
+    private sealed record Difference(int[] Bricks, Lanes[] Changes, double Overhang, int[][] Covered) : ImageChange(Covered)
     {
         public override void Dispose() => ArrayPool<Lanes>.Shared.Return(Changes);
     }

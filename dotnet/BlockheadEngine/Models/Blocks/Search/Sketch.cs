@@ -38,10 +38,10 @@ internal abstract class Sketch
     public abstract int[][] Covered(IEnumerable<Edit> edits);
 
     /// <param name="edits">Those that were drawn here.</param>
-    public abstract Impression Lift(IEnumerable<Edit> edits);
+    public abstract ImageChange ChangeOf(IEnumerable<Edit> edits);
 
-    /// <param name="impression">Lifted from a sketch of the same canvas.</param>
-    public abstract void Press(Impression impression);
+    /// <param name="imageChange">Taken from a sketch of the same canvas.</param>
+    public abstract void Replay(ImageChange imageChange);
 
     /// <summary>Erases a block, and returns how much that raised the loss.</summary>
     public abstract double CostOfErasing(Block block);

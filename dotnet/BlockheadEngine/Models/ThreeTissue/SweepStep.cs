@@ -1,7 +1,7 @@
 namespace Blockhead.Models.ThreeTissue;
 
 /// <summary>The moves of one sweep, in order. A move's number also keys its random draws.</summary>
-internal static class Move
+internal static class SweepStep
 {
     /// <summary>Each voxel of a tile makes these four for itself.</summary>
     public const int Turn = 0, Csf = 1, Grey = 2, Noise = 3;

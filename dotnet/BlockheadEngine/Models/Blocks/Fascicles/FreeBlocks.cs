@@ -1,7 +1,7 @@
 namespace Blockhead.Models.Blocks.Fascicles;
 
 /// <summary>Says which blocks have no owner, and remembers what it said. A route that was found ahead of its turn stands if all that is still true.</summary>
-internal sealed class Vacancies(Route?[] owners)
+internal sealed class FreeBlocks(Route?[] owners)
 {
     private readonly HashSet<int> reported = [];
 

@@ -5,7 +5,7 @@ using static Blockhead.Compute.Wide;
 namespace Blockhead.Models.SticksEm;
 
 /// <summary>A rough count of sticks across the whole scan, with each voxel's own ball diffusivity. It stands in for the paper's choice of voxels by hand.</summary>
-internal sealed class ScanSurvey
+internal sealed class StickCensus
 {
     private const int MostSurveyed = 4096, MostChosen = 512, FewestChosen = 20;
 
@@ -21,7 +21,7 @@ internal sealed class ScanSurvey
     private readonly VoxelSet voxels;
     private readonly Finding[] findings;
 
-    public ScanSurvey(Scan scan, VoxelSet region, int mostSticks, CancellationToken stop)
+    public StickCensus(Scan scan, VoxelSet region, int mostSticks, CancellationToken stop)
     {
         voxels = Foreground(scan, region);
         findings = new Finding[voxels.Count];

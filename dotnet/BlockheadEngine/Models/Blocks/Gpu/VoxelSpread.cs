@@ -5,12 +5,12 @@ namespace Blockhead.Models.Blocks;
 /// <summary>The share of a voxel inside a plane or a slab, with its derivatives. The first two are the same for a plane: by its depth.</summary>
 internal readonly record struct Portion(float Share, float ByPosition, float ByWidth, float ByBlur);
 
-/// <summary><see cref="Shadow"/> for one voxel.</summary>
-internal readonly struct VoxelShadow
+/// <summary><see cref="WideVoxelSpread"/> for one voxel.</summary>
+internal readonly struct VoxelSpread
 {
     private readonly float longest, others;
 
-    public VoxelShadow(Float3 edges, float softness)
+    public VoxelSpread(Float3 edges, float softness)
     {
         longest = MathF.Max(MathF.Abs(edges.X), MathF.Max(MathF.Abs(edges.Y), MathF.Abs(edges.Z)));
         others = MathF.Sqrt(MathF.Max(edges.Dot(edges) - longest * longest, longest * longest * 0.0025f) + softness * softness);

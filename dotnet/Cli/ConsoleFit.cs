@@ -5,7 +5,7 @@ using Blockhead.Models;
 namespace Blockhead.Cli;
 
 /// <summary>A fit at a console: it shows its progress, can be interrupted, and is saved.</summary>
-internal sealed record FitJob(string Folder, bool Replace, bool WithPredicted)
+internal sealed record ConsoleFit(string Folder, bool Replace, bool WithPredicted)
 {
     public double CheckpointSeconds { get; init; } = Checkpoint.DefaultSeconds;
 

@@ -9,14 +9,14 @@ namespace Blockhead.Models.Blocks.Rendering;
 /// How a voxel's volume is spread along one direction: a trapezoid with the true variance.
 /// The share that it puts behind a plane is within 0.01 of the exact piecewise cubic.
 /// </summary>
-internal readonly struct Shadow
+internal readonly struct WideVoxelSpread
 {
     private readonly Lanes reach, ramp, steepness, longest, others;
 
     /// <param name="edges">The lengths of the voxel's three edges along the direction, mm.</param>
     /// <param name="softness">The width of a further blur, mm.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Shadow(in WideVec3 edges, float softness = 0)
+    public WideVoxelSpread(in WideVec3 edges, float softness = 0)
     {
         longest = Max(Abs(edges.X), Max(Abs(edges.Y), Abs(edges.Z)));
         Lanes square = longest * longest;
@@ -26,7 +26,7 @@ internal readonly struct Shadow
         steepness = 1f / (longest * others);
     }
 
-    /// <summary>How far a shadow can reach in any direction, where the edges' lengths have at most this root sum of squares.</summary>
+    /// <summary>How far a spread can reach in any direction, where the edges' lengths have at most this root sum of squares.</summary>
     public static float FarthestReach(float edges, float softness)
     {
         softness = float.Hypot(softness, 0.05f * edges);

@@ -5,7 +5,7 @@ namespace Blockhead.Phantoms;
 
 /// <summary>A bundle of any shape, described in its own frame.</summary>
 /// <param name="Axes">Rows in RAS.</param>
-internal abstract record Solid(Vec3 Center, Mat3 Axes)
+internal abstract record TrueShape(Vec3 Center, Mat3 Axes)
 {
     /// <summary>Negative inside, and in size never more than the distance to the surface.</summary>
     public double Clearance(Vec3 ras) => LocalClearance(Axes * (ras - Center));
@@ -19,7 +19,7 @@ internal abstract record Solid(Vec3 Center, Mat3 Axes)
     protected virtual Vec3 LocalFibre(Vec3 p) => new(1, 0, 0);
 }
 
-internal sealed record Cuboid(Block Block) : Solid(Block.Center, Block.Axes)
+internal sealed record Cuboid(Block Block) : TrueShape(Block.Center, Block.Axes)
 {
     protected override double LocalClearance(Vec3 p)
     {
@@ -28,14 +28,14 @@ internal sealed record Cuboid(Block Block) : Solid(Block.Center, Block.Axes)
     }
 }
 
-internal sealed record Cylinder(Vec3 Center, Mat3 Axes) : Solid(Center, Axes)
+internal sealed record Cylinder(Vec3 Center, Mat3 Axes) : TrueShape(Center, Axes)
 {
     private const double Thickness = 21, Length = 22;
 
     protected override double LocalClearance(Vec3 p) => Math.Max(Radius(p.Y, p.Z) - Thickness / 2, Math.Abs(p.X) - Length / 2);
 }
 
-internal sealed record Torus(Vec3 Center, Mat3 Axes) : Solid(Center, Axes)
+internal sealed record Torus(Vec3 Center, Mat3 Axes) : TrueShape(Center, Axes)
 {
     private const double RingRadius = 10.5, TubeRadius = 4;
 
@@ -45,7 +45,7 @@ internal sealed record Torus(Vec3 Center, Mat3 Axes) : Solid(Center, Axes)
 }
 
 /// <summary>A square bar bent into a U: half a ring where y > 0, and two straight legs.</summary>
-internal sealed record Horseshoe(Vec3 Center, Mat3 Axes) : Solid(Center, Axes)
+internal sealed record Horseshoe(Vec3 Center, Mat3 Axes) : TrueShape(Center, Axes)
 {
     private const double BendRadius = 8, Side = 7, LegLength = 9.5;
 

@@ -15,7 +15,7 @@ internal readonly record struct Verdict(double BreakEven, double Profit, long Ef
 /// Runs trials in waves. Those of a wave are worked out in parallel against the same model, then priced again and
 /// committed one by one, best first. The waves do not depend on the number of threads, so neither does the result.
 /// </summary>
-internal sealed class Workshop(Assembly assembly, FitControl control)
+internal sealed class TrialRunner(CurrentModel model, FitControl control)
 {
     private readonly ConcurrentBag<Draft> drafts = [];
 
@@ -33,7 +33,7 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
         foreach (Trial trial in trials.TakeWhile(_ => !control.Stop.IsCancellationRequested).Where(trial => trial.IsStillWanted()))
         {
             wave.Add(trial);
-            if (wave.Count >= (assembly.IsSmall ? 4 : Math.Clamp(assembly.Members.Count / 4, 12, 512)))
+            if (wave.Count >= (model.IsSmall ? 4 : Math.Clamp(model.Members.Count / 4, 12, 512)))
             {
                 profit += RunWave(wave, prices);
                 wave.Clear();
@@ -48,9 +48,9 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
     {
         var results = new T[count];
         int next = -1;
-        assembly.Canvas.RunWorkers(count, control, () =>
+        model.Canvas.RunWorkers(count, control, () =>
         {
-            Draft draft = drafts.TryTake(out Draft? spare) ? spare : new(assembly, control.Stop);
+            Draft draft = drafts.TryTake(out Draft? spare) ? spare : new(model, control.Stop);
             for (int index; (index = Interlocked.Increment(ref next)) < count;)
             {
                 draft.Begin(prices);
@@ -69,30 +69,30 @@ internal sealed class Workshop(Assembly assembly, FitControl control)
             wave[index].Run(draft);
             (double improvement, double price) = (draft.Sketch.Improvement(), prices.Of(draft.Edits));
             bool pays = draft.Edits.Count > 0 && improvement > price + prices.Tolerance;
-            return new Outcome(wave[index], [.. draft.Edits], improvement, price, draft.Sketch.Effort, pays ? draft.Sketch.Lift(draft.Edits) : null);
+            return new Outcome(wave[index], [.. draft.Edits], improvement, price, draft.Sketch.Effort, pays ? draft.Sketch.ChangeOf(draft.Edits) : null);
         });
 
         double profit = 0;
-        foreach ((Trial trial, Edit[] edits, double improvement, double price, long effort, Impression? paying) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
+        foreach ((Trial trial, Edit[] edits, double improvement, double price, long effort, ImageChange? paying) in outcomes.OrderByDescending(outcome => outcome.Improvement - outcome.Price))
         {
-            using Impression? impression = paying;
-            if (impression is not null && edits.Any(edit => edit.Member is { } member && (member.IsDeleted || !ReferenceEquals(member.Block, edit.Old))))
+            using ImageChange? imageChange = paying;
+            if (imageChange is not null && edits.Any(edit => edit.Member is { } member && (member.IsDeleted || !ReferenceEquals(member.Block, edit.Old))))
             {
                 continue;
             }
 
             int extraBlocks = edits.Sum(edit => edit.ExtraBlocks);
-            bool fits = extraBlocks <= 0 || assembly.Members.Count + extraBlocks <= Capacity;
-            double made = impression is not null && fits ? assembly.TryCommit(edits, impression, price) - price ?? 0 : 0;
+            bool fits = extraBlocks <= 0 || model.Members.Count + extraBlocks <= Capacity;
+            double made = imageChange is not null && fits ? model.TryCommit(edits, imageChange, price) - price ?? 0 : 0;
             trial.Record(new(price > 0 ? prices.PerBlock * improvement / price : 0, made, effort));
             profit += made;
         }
 
-        assembly.RefreshChanged(control.Parallel);
+        model.RefreshChanged(control.Parallel);
         Changed?.Invoke();
         return profit;
     }
 
-    /// <param name="Impression">Only of a trial that pays.</param>
-    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price, long Effort, Impression? Impression);
+    /// <param name="ImageChange">Only of a trial that pays.</param>
+    private readonly record struct Outcome(Trial Trial, Edit[] Edits, double Improvement, double Price, long Effort, ImageChange? ImageChange);
 }

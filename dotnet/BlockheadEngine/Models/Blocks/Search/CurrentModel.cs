@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Blockhead.Models.Blocks.Search;
 
 /// <summary>The current model: its blocks, which bricks they cover, and their image on the canvas.</summary>
-internal sealed class Assembly(Canvas canvas)
+internal sealed class CurrentModel(Canvas canvas)
 {
     private const double ThoroughUpTo = 150;
     private const double LeastThoroughness = 0.33;
@@ -18,8 +18,8 @@ internal sealed class Assembly(Canvas canvas)
 
     public IReadOnlyList<Member> Members => members;
 
-    /// <summary>As <see cref="Member.Stir"/>, for each brick.</summary>
-    public double[] Stir { get; } = new double[canvas.Bricks.Count];
+    /// <summary>As <see cref="Member.Disturbance"/>, for each brick.</summary>
+    public double[] Disturbance { get; } = new double[canvas.Bricks.Count];
 
     public long ParameterCount => canvas.BackgroundParameters + members.Sum(member => member.Block.ParameterCount);
 
@@ -58,17 +58,17 @@ internal sealed class Assembly(Canvas canvas)
 
     /// <summary>Makes the edits if, against the model as it is now, they lower the loss by more than <paramref name="price"/>.</summary>
     /// <returns>The fall in the loss, or null if the edits were not made.</returns>
-    public double? TryCommit(IReadOnlyList<Edit> edits, Impression impression, double price)
+    public double? TryCommit(IReadOnlyList<Edit> edits, ImageChange imageChange, double price)
     {
         sketch.Clear();
-        sketch.Press(impression);
+        sketch.Replay(imageChange);
         double improvement = sketch.Improvement();
         if (!(improvement > price))
         {
             return null;
         }
 
-        Commit(edits, impression.Covered);
+        Commit(edits, imageChange.Covered);
         return improvement;
     }
 
@@ -118,14 +118,14 @@ internal sealed class Assembly(Canvas canvas)
         }
 
         IReadOnlyList<int> touched = sketch.Touched;
-        double[] stirs = sketch.Commit();
-        for (int slot = 0; slot < stirs.Length; slot++)
+        double[] disturbances = sketch.Commit();
+        for (int slot = 0; slot < disturbances.Length; slot++)
         {
-            (int brick, double stir) = (touched[slot], stirs[slot]);
-            Stir[brick] += stir;
+            (int brick, double disturbance) = (touched[slot], disturbances[slot]);
+            Disturbance[brick] += disturbance;
             foreach (Member member in CollectionsMarshal.AsSpan(covering[brick]))
             {
-                member.Stir += stir;
+                member.Disturbance += disturbance;
             }
 
             stale.Add(brick);

@@ -6,7 +6,7 @@ using Blockhead.Models.Blocks;
 namespace Blockhead.Host.Service;
 
 /// <summary>What a request will cost, worked out before the cost is paid.</summary>
-internal static class Footprint
+internal static class MemoryCost
 {
     public const int BytesPerBlock = 320;
 

@@ -4,18 +4,18 @@ using System.Runtime.CompilerServices;
 namespace Blockhead.Models.MesoFt;
 
 /// <summary>A box of voxels that one thread may change. It reads as far as a connection reaches beyond them.</summary>
-internal sealed class Cell(int firstI, int firstJ, int firstK, (int I, int J, int K) size, Voxel[] voxels)
+internal sealed class Tile(int firstI, int firstJ, int firstK, (int I, int J, int K) size, Voxel[] voxels)
 {
     private const int SideInUnits = 8, Colours = 8;
 
     public Voxel[] Voxels => voxels;
 
-    /// <summary>A checkerboard at a random offset, by colour. Cells of one colour lie a whole cell apart.</summary>
-    public static List<Cell>[] Checkerboard(Field field, Draws draws)
+    /// <summary>A checkerboard at a random offset, by colour. Tiles of one colour lie a whole tile apart.</summary>
+    public static List<Tile>[] Checkerboard(Field field, Draws draws)
     {
         int Side(int axis) => (int)Math.Ceiling(SideInUnits * field.Lattice.VoxelsPerUnit[axis] - 1e-3);
         (int I, int J, int K) size = (Side(0), Side(1), Side(2)), shift = (draws.Below(size.I), draws.Below(size.J), draws.Below(size.K));
-        List<Cell>[] colours = [.. Enumerable.Range(0, Colours).Select(_ => new List<Cell>())];
+        List<Tile>[] colours = [.. Enumerable.Range(0, Colours).Select(_ => new List<Tile>())];
         foreach (var group in field.Voxels.GroupBy(voxel => ((voxel.I + shift.I) / size.I, (voxel.J + shift.J) / size.J, (voxel.K + shift.K) / size.K)))
         {
             (int i, int j, int k) = group.Key;

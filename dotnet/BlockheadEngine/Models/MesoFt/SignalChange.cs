@@ -3,7 +3,7 @@ using Blockhead.Compute;
 namespace Blockhead.Models.MesoFt;
 
 /// <summary>Prices a change to one voxel's signal, and keeps it if asked. Each price is a change in the data energy.</summary>
-internal sealed class Trial(Field field)
+internal sealed class SignalChange(Field field)
 {
     private readonly AlignedLanes sums = new(2 * field.Signal.Width);
     private Voxel voxel = null!;
