@@ -4,6 +4,7 @@ import json
 import runpy
 import shutil
 import subprocess
+import sys
 import tarfile
 import zipfile
 from pathlib import Path
@@ -72,6 +73,18 @@ def test_an_archive_holds_one_folder_with_every_file(platform, needed, tmp_path)
     else:
         with tarfile.open(path) as tar:
             assert tar.getmember("Blockhead/engine/blockhead").mode == 0o755
+
+
+def test_an_unpacked_module_finds_the_engine_inside_it(tmp_path):
+    folder = tmp_path.resolve() / "Blockhead"
+    package["copy_module"](folder)
+    (folder / "engine").mkdir()
+    (folder / "engine" / "blockhead").touch()
+    script = "import scene_support, BlockheadLib; print(BlockheadLib.EngineSettings().find_executable())"
+    tests = ROOT / "tests" / "python"
+    environment = {"PYTHONPATH": f"{folder}:{tests}:{tests / 'slicer_scene'}"}
+    found = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert found.strip() == str(folder / "engine" / "blockhead")
 
 
 def test_the_notices_name_every_package_of_the_engine(blockhead, tmp_path):

@@ -4,19 +4,19 @@ Importing this package needs neither Qt, grpcio nor protobuf, so `blockhead_clie
 the functions that talk to the engine.
 """
 
-from .colours import DIRECTION
-from .comparison import SceneComparison
-from .display import FASCICLE
-from .engine import EngineSettings
+from .drawing.display import FASCICLE
 from .errors import UserError
-from .fascicles import Fascicles
-from .job import Status
+from .fits.comparison import SceneComparison
+from .fits.fascicles import Fascicles
+from .fits.peaks import Peaks
+from .fits.scene_fit import SceneFit
+from .fits.tracts import Tracts
+from .inputs.request import FitRequest
 from .logic import BlockheadLogic
-from .peaks import Peaks
-from .record import Fascicle, Measurement, Summary
-from .request import FitRequest
-from .scene_fit import SceneFit
-from .tracts import Tracts
+from .mrml.colours import DIRECTION
+from .results.record import Fascicle, Measurement, Summary
+from .running.engine import EngineSettings
+from .running.job import Status
 
 __all__ = [
     "DIRECTION",

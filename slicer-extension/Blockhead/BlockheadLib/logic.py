@@ -13,22 +13,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import slicer
 
-from .comparison import SceneComparison, rank
-from .display import add_block_model, coloured_surface
-from .engine import Engine, EngineSettings
+from .drawing.display import add_block_model, coloured_surface
 from .errors import UserError
-from .fit_list import FitList
-from .folders import remove_empty_folders
-from .job import BackgroundFit, Status, Work
-from .maps import add_map, map_node
-from .meshes import BlockMesh
-from .nodes import Node, Observers, in_scene, remove_node
-from .regions import read_region
-from .request import FitRequest
-from .scans import ScanData, add_scan, read_scan, scan_problem, scan_warnings
-from .scene_fit import SceneFit
-from .streamlines import read_streamlines
-from .volumes import add_volume
+from .fits.comparison import SceneComparison, rank
+from .fits.fit_list import FitList
+from .fits.scene_fit import SceneFit
+from .inputs.regions import read_region
+from .inputs.request import FitRequest
+from .inputs.scans import ScanData, add_scan, read_scan, scan_problem, scan_warnings
+from .inputs.streamlines import read_streamlines
+from .mrml.folders import remove_empty_folders
+from .mrml.nodes import Node, Observers, in_scene, remove_node
+from .mrml.volumes import add_volume
+from .results.block_mesh import BlockMesh
+from .running.engine import Engine, EngineSettings
+from .running.job import BackgroundFit, Status, Work
 
 if TYPE_CHECKING:
     from blockhead_client import Model
@@ -260,10 +259,10 @@ class BlockheadLogic:
         """One of `fit.summary.maps` as a volume node, made once. The predicted signal is a DWI node."""
         if name not in fit.summary.maps:
             raise UserError(f"'{fit.name}' has the maps {', '.join(fit.summary.maps)}; not '{name}'.")
-        if map_node(fit, name) is None:
+        if fit.map_nodes.node(name) is None:
             with self._engine.session() as client, client.load_fit(fit.record.files) as loaded:
-                add_map(fit, name, loaded.map(name))
-        return map_node(fit, name)
+                fit.map_nodes.add(name, loaded.map(name))
+        return fit.map_nodes.node(name)
 
     def compare(self, fits: Iterable[SceneFit] | None = None) -> SceneComparison:
         """Ranks fits of one scan, region and noise level; by default all. It replaces the last comparison."""
@@ -316,7 +315,7 @@ class BlockheadLogic:
         try:
             self.latest_fit = self._fits.store(*run.job.result, run.dwi, run.replace)
             for name, image in run.job.maps.items():
-                add_map(self.latest_fit, name, image)
+                self.latest_fit.map_nodes.add(name, image)
         except Exception as failure:
             self._set_status(Status("failed", f"The result could not be added to the scene: {failure}"))
             raise

@@ -179,8 +179,8 @@ def test_every_fascicle_control_acts(panel):
 
 def test_an_undetermined_value_says_so_and_sorts_last(panel):
     from BlockheadLib import Measurement
+    from BlockheadLib.drawing.tables import numbering
     from BlockheadLib.panel.numbered_table import NumberedTable
-    from BlockheadLib.tables import numbering
 
     widget = qt.QTableWidget()
     table = NumberedTable(widget, print)

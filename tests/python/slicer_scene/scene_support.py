@@ -149,7 +149,7 @@ def add_roi(size=(36, 32, 22), degrees=(8, -6, 15)):
 
 
 def add_lines(lines):
-    from BlockheadLib.meshes import polylines
+    from BlockheadLib.mrml.poly_data import polylines
 
     model = add("Model", "lines")
     model.SetAndObservePolyData(polylines(lines))
@@ -158,8 +158,8 @@ def add_lines(lines):
 
 def give_tracts(fit, lines, space="RAS"):
     """Adds a tracts.vtp from VTK's own writer, with `step` at its points and `weight` on its cells."""
-    from BlockheadLib.meshes import polylines
-    from BlockheadLib.record import encode_record
+    from BlockheadLib.mrml.poly_data import polylines
+    from BlockheadLib.results.record_text import encode_record
 
     data = polylines([line * ([1, 1, 1] if space == "RAS" else [-1, -1, 1]) for line in lines])
     step, weight = (numpy_to_vtk(np.arange(n) + 1.0, True) for n in (data.GetNumberOfPoints(), len(lines)))

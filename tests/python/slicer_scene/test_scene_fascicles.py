@@ -13,7 +13,7 @@ from scene_support import slicer
 from vtk.util.numpy_support import vtk_to_numpy
 
 from BlockheadLib import FitRequest, UserError
-from BlockheadLib.record import encode_record
+from BlockheadLib.results.record_text import encode_record
 
 RADIUS, THICKNESS = 16, 4
 AWKWARD_NAME = '=1+1; "Forceps" 100%3B <major>, é:束'

@@ -17,7 +17,8 @@ from client_support import wait_until
 from host_support import make_certificate, serving
 from scene_support import slicer
 
-from BlockheadLib import BlockheadLogic, EngineSettings, FitRequest, UserError, packages
+from BlockheadLib import BlockheadLogic, EngineSettings, FitRequest, UserError
+from BlockheadLib.running import packages
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="The engine is found through /proc.")
 

@@ -10,9 +10,9 @@ from scene_support import slicer
 from vtk.util.numpy_support import vtk_to_numpy
 
 from BlockheadLib import FitRequest, UserError
-from BlockheadLib.maps import add_map, unasked_maps
-from BlockheadLib.nodes import read_matrix
-from BlockheadLib.peak_field import MOST_LINES, PeakField
+from BlockheadLib.mrml.nodes import read_matrix
+from BlockheadLib.results.map_kinds import unasked_maps
+from BlockheadLib.results.peak_field import MOST_LINES, PeakField
 
 
 @pytest.fixture
@@ -139,8 +139,8 @@ def test_maps_are_chosen_and_typed_by_name_and_size(fit):
         "tensor": 6,
     }
     assert unasked_maps(sizes) == ["afd", "colour_fa", "x_rgb", "tensor"]
-    volume = add_map(
-        fit, "x_rgb", Image(np.broadcast_to(np.float32([1.5, 0.2, np.nan]), (2, 2, 2, 3)), s.AFFINE)
+    volume = fit.map_nodes.add(
+        "x_rgb", Image(np.broadcast_to(np.float32([1.5, 0.2, np.nan]), (2, 2, 2, 3)), s.AFFINE)
     )
     assert slicer.util.arrayFromVolume(volume)[0, 0, 0].tolist() == [255, 51, 0]
     assert volume.GetVoxelVectorType() == volume.VoxelVectorTypeColorRGB

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import qt
 
 from ..errors import UserError
+from ..inputs.request import FitRequest
 from ..logic import BlockheadLogic
-from ..request import FitRequest
 from .actions import Actions, show_text
 
 if TYPE_CHECKING:

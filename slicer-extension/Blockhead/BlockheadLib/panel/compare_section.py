@@ -10,13 +10,13 @@ from typing import Any
 import qt
 import slicer
 
-from ..colours import rank_colour
-from ..comparison import SceneComparison
 from ..errors import UserError
+from ..fits.comparison import SceneComparison
+from ..fits.scene_fit import SceneFit
 from ..logic import BlockheadLogic
-from ..nodes import Node, in_scene
-from ..record import Measurement
-from ..scene_fit import SceneFit
+from ..mrml.colours import rank_colour
+from ..mrml.nodes import Node, in_scene
+from ..results.record import Measurement
 from . import words
 from .actions import Actions, show_text
 from .numbered_table import NumberedTable

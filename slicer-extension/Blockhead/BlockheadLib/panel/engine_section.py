@@ -8,8 +8,8 @@ from typing import Any
 import qt
 import slicer
 
-from ..engine import EngineSettings
 from ..logic import BlockheadLogic
+from ..running.engine import EngineSettings
 from .actions import Actions, show_text
 
 _EXECUTABLE, _ADDRESS, _IN_PROCESS = (f"Blockhead/{key}" for key in ("Executable", "Address", "InProcess"))

@@ -7,11 +7,11 @@ from typing import Any
 
 import slicer
 
-from ..colours import fascicle_colour
-from ..display import FASCICLE
-from ..fascicles import PROFILES, Fascicles
-from ..record import Measurement
-from ..tables import numbering
+from ..drawing.display import FASCICLE
+from ..drawing.tables import numbering
+from ..fits.fascicles import PROFILES, Fascicles
+from ..mrml.colours import fascicle_colour
+from ..results.record import Measurement
 from .actions import Actions, show_slider
 from .numbered_table import NumberedTable
 

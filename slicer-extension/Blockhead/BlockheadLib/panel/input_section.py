@@ -11,9 +11,9 @@ import slicer
 import vtk
 
 from ..errors import UserError
+from ..inputs.request import FitRequest
 from ..logic import BlockheadLogic
-from ..nodes import Node, Observers, add_node
-from ..request import FitRequest
+from ..mrml.nodes import Node, Observers, add_node
 from .actions import Actions, show_text
 from .segment_list import SegmentList
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import slicer
 
+from ..drawing.map_volumes import is_drawable
+from ..fits.scene_fit import SceneFit
 from ..logic import BlockheadLogic
-from ..maps import is_drawable
-from ..nodes import Node
-from ..scene_fit import SceneFit
+from ..mrml.nodes import Node
 from .actions import Actions, fill_choices, show_text
 
 

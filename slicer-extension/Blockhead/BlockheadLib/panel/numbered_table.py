@@ -7,9 +7,9 @@ from typing import Any
 
 import qt
 
-from ..colours import Colour
-from ..record import Measurement
-from ..tables import UNDETERMINED
+from ..drawing.tables import UNDETERMINED
+from ..mrml.colours import Colour
+from ..results.record import Measurement
 
 
 class NumberedTable:

@@ -8,10 +8,10 @@ from typing import Any
 import qt
 import slicer
 
-from ..job import Status
+from ..inputs.request import FitRequest
 from ..logic import BlockheadLogic
-from ..nodes import Node, Observers
-from ..request import FitRequest
+from ..mrml.nodes import Node, Observers
+from ..running.job import Status
 from . import words
 from .actions import Actions, show_text
 from .advanced_section import AdvancedSection

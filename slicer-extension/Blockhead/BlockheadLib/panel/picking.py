@@ -9,9 +9,9 @@ from typing import Any
 import slicer
 import vtk
 
+from ..fits.scene_fit import SceneFit
 from ..logic import BlockheadLogic
-from ..nodes import Node, Observers
-from ..scene_fit import SceneFit
+from ..mrml.nodes import Node, Observers
 
 # A press that moves further than this drags something, and picks nothing.
 _CLICK_PIXELS = 3

@@ -10,12 +10,12 @@ from typing import Any
 import qt
 import slicer
 
+from ..drawing.tables import numbering
 from ..errors import UserError
+from ..fits.scene_fit import SceneFit
 from ..logic import BlockheadLogic
-from ..nodes import Node
-from ..record import Record
-from ..scene_fit import SceneFit
-from ..tables import numbering
+from ..mrml.nodes import Node
+from ..results.record import Record
 from . import words
 from .actions import Actions, fill_choices, show_slider, show_text
 from .fascicle_tab import FascicleTab

@@ -8,7 +8,7 @@ import qt
 import slicer
 
 from ..errors import UserError
-from ..nodes import Node, Observers
+from ..mrml.nodes import Node, Observers
 
 
 class SegmentList:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..comparison import SceneComparison
-from ..job import Status
-from ..record import Summary
+from ..fits.comparison import SceneComparison
+from ..results.record import Summary
+from ..running.job import Status
 
 # The usual rule of thumb: within this much AICc, the data support both models.
 _CLEAR_LEAD = 2

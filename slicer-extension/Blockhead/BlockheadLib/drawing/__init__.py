@@ -1,0 +1,1 @@
+"""Results as models, volumes, tables, plots and segments, for whichever fit asks."""

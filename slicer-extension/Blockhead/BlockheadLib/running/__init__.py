@@ -1,0 +1,1 @@
+"""The engine's life, and a fit on a worker thread. Nothing here touches the scene."""
