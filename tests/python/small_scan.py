@@ -1,10 +1,8 @@
 """A tiny scan of a bent tube and a straight one in tissue, and a kept fit of it."""
 
-import shutil
-from pathlib import Path
-
 import nibabel as nib
 import numpy as np
+from releases import unpack
 
 SHAPE = (12, 11, 4)
 AFFINE = np.array([[2.0, 0, 0, -11], [0, 2, 0, -6], [0, 0, 2, -3], [0, 0, 0, 1]])
@@ -40,6 +38,5 @@ def write_scan(folder, seed=0):
 
 
 def unpack_kept_fit(folder):
-    """Version 1, from write_scan's arguments and --background tissue. It stands for users' fits: keep it."""
-    shutil.unpack_archive(Path(__file__).resolve().parents[1] / "fixtures/fit-v1.tar.xz", folder)
-    return folder
+    """Release d23be45's, of version 1, from write_scan's arguments and --background tissue."""
+    return unpack("d23be45", folder, "whole")
