@@ -62,14 +62,13 @@ internal sealed class CompareCommand
         }
 
         var ranking = FitRanking.Of(Load(parsed.GetRequiredValue(folders)));
-        if (parsed.GetValue(truth) is { } truthPath)
-        {
-            var known = Truth.Read(truthPath, ranking.Witness);
-            ranking = (known with { S0 = parsed.GetValue(truthS0) ?? known.S0 }).Score(ranking);
-        }
-
-        Scan? scan = ReadScan(parsed, ranking);
-        ranking = scan is null ? ranking : PredictUnseen(parsed, ranking, scan);
+        var request = new ComparisonRequest(
+            parsed.GetValue(truth) is { } truthPath ? Truth.Read(truthPath, ranking.Witness) : null,
+            parsed.GetValue(truthS0),
+            parsed.GetValue(folds),
+            parsed.GetValue(repeat) is { } path ? fitted => (FittedScan.ReadRepeat(path, fitted, gradients.Read(parsed)), path) : null);
+        Scan? scan = ReadScan(parsed, ranking, needed: request.Refits);
+        ranking = request.Score(ranking, scan, FitControl.Of(seed: null, parsed.GetValue(threads)), Console.Error.WriteLine);
 
         // Refits can take hours, so their results are printed even if they cannot be saved.
         Summary.Warn(ranking.Warnings);
@@ -88,22 +87,16 @@ internal sealed class CompareCommand
         {
             throw new BadInputException($"There is no option '{unknown}'. See 'blockhead compare --help'.");
         }
-
-        if (parsed.GetValue(truthS0) is { } s0 && (s0 <= 0 || parsed.GetValue(truth) is null))
-        {
-            throw new BadInputException("--truth-s0 must be positive, and needs --truth.");
-        }
     }
 
     /// <summary>Null where the scan is of no use, or would only have been the report's anatomy and cannot be found.</summary>
-    private Scan? ReadScan(ParseResult parsed, FitRanking ranking)
+    private Scan? ReadScan(ParseResult parsed, FitRanking ranking, bool needed)
     {
         if (parsed.GetValue(dwi) is { } path)
         {
             return FittedScan.Read(path, gradients.Read(parsed), ranking);
         }
 
-        bool needed = parsed.GetValue(folds) is not null || parsed.GetValue(repeat) is not null;
         bool drawn = parsed.GetValue(output) is not null && ranking.Fits.Any(fit => fit.Report.Blocks > 0);
         List<string> faults = [];
         Scan? scan = needed || drawn ? FittedScan.Find(ranking, gradients.Read(parsed), faults) : null;
@@ -115,23 +108,5 @@ internal sealed class CompareCommand
 
         Summary.Warn(scan is null && drawn ? ["The scan was not found, so the report draws the blocks over a predicted image. Give it with --dwi."] : []);
         return scan;
-    }
-
-    private FitRanking PredictUnseen(ParseResult parsed, FitRanking ranking, Scan scan)
-    {
-        var control = new FitControl { Threads = Math.Min(parsed.GetValue(threads) ?? int.MaxValue, Environment.ProcessorCount) };
-        int? foldCount = parsed.GetValue(folds);
-        if (foldCount is not null)
-        {
-            // A count that cannot work is refused before the repeat's refits.
-            _ = CrossValidation.Folds(ranking.Best.Gradients, foldCount.Value);
-        }
-
-        if (parsed.GetValue(repeat) is { } path)
-        {
-            ranking = RepeatScan.Score(ranking, scan, FittedScan.ReadRepeat(path, scan, gradients.Read(parsed)), path, control, Console.Error.WriteLine);
-        }
-
-        return foldCount is null ? ranking : CrossValidation.Score(ranking, scan, foldCount.Value, control, Console.Error.WriteLine);
     }
 }

@@ -17,10 +17,11 @@ internal sealed record ConsoleFit(string Folder, bool Replace, bool WithPredicte
         : "Stopping; an unfinished fit will not be saved. Ctrl-C again quits at once.";
 
     /// <summary>Also returns where the fit is. An interrupted one goes beside an earlier result instead of replacing it.</summary>
-    public (FitResult Result, string Folder) Run(Scan scan, Region? region, FitSettings settings, FitControl control)
+    public (FitResult Result, string Folder) Run(Scan scan, FitRequest request, FitControl control)
     {
-        var checkpoint = new Checkpoint(new OutputFolder(Folder).FullPath, CheckpointSeconds, () => FitFingerprint.Of(scan, region, settings, control.Seed));
-        FitSettings resumed = checkpoint.Resume(settings, Console.Error.WriteLine);
+        (scan, Region? region) = request.Locate(scan);
+        var checkpoint = new Checkpoint(new OutputFolder(Folder).FullPath, CheckpointSeconds, () => FitFingerprint.Of(scan, region, request, control.Seed));
+        FitRequest resumed = checkpoint.Resume(request, Console.Error.WriteLine);
 
         using var interruption = new Interruption();
         control.Stop.ThrowIfCancellationRequested();

@@ -36,21 +36,20 @@ internal static class DemoCommand
         // The fit reads the files, so it knows no more than 'blockhead fit' would.
         (string dwi, string mask) = (Path.Combine(phantomFolder, PhantomFolder.ScanFile), Path.Combine(phantomFolder, PhantomFolder.MaskFile));
         Scan scan = ScanFile.Read(dwi, new());
-        var settings = new FitSettings { Inputs = new Dictionary<string, string> { ["dwi"] = dwi, ["mask"] = mask } };
-        Region region = Regions.FromMask(scan.Grid, ImageFile.Read(mask, []));
+        var request = new FitRequest { Inputs = new Dictionary<string, string> { ["dwi"] = dwi, ["mask"] = mask }, Mask = (grid, _) => Regions.FromMask(grid, ImageFile.Read(mask, [])) };
         Candidate Fit(string model, string subfolder, out FitResult fitted)
         {
-            (fitted, string saved) = new ConsoleFit(Path.Combine(folder, subfolder), Replace: false, WithPredicted: true).Run(scan, region, settings with { Model = model }, new FitControl());
+            (fitted, string saved) = new ConsoleFit(Path.Combine(folder, subfolder), Replace: false, WithPredicted: true).Run(scan, request with { Model = model }, new FitControl());
             return Candidate.Of(model, fitted) with { Folder = saved };
         }
 
-        Candidate blocks = Fit(settings.Model, "fit", out FitResult result);
+        Candidate blocks = Fit(request.Model, "fit", out FitResult result);
         IEnumerable<Candidate> rivals = Rivals.Select(model => Fit(model, model, out _));
         FitRanking ranking = Truth.Of(phantomFolder, phantom).Score(FitRanking.Of([blocks, .. rivals]));
         string page = ComparisonFolder.Save(ranking, scan, Path.Combine(folder, "comparison"), replace: false);
         string[] paragraphs =
         [
-            Summary.Table([.. Summary.Of(result), .. phantom.Blocks.Select((truth, index) => ($"Bundle {index + 1}", Compare(truth, result.Fit.Blocks)))]),
+            Summary.Table([.. Summary.Of(result), .. phantom.Blocks.Select((truth, index) => ($"Bundle {index + 1}", Compare(truth, ((BlockFit)result.Fit).Blocks)))]),
             CompareCommand.Describe(ranking),
             Summary.Table([("Phantom in", Path.GetFullPath(phantomFolder)), ("Fit in", Path.GetFullPath(blocks.Source)), ("Report in", $"{Path.GetFullPath(page)} (open it in a browser)")]),
         ];

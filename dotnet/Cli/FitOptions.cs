@@ -1,34 +1,32 @@
 using System.CommandLine;
 using Blockhead.Fitting;
 using Blockhead.Formats;
+using Blockhead.Formats.Tracts;
 using Blockhead.Imaging;
 using Blockhead.Models;
-using Blockhead.Models.Blocks;
 
 namespace Blockhead.Cli;
 
 /// <summary>The options that <c>fit</c> and <c>batch</c> share, and the fit that they describe.</summary>
 internal sealed class FitOptions
 {
-    private const int MostThreads = 512;
-
     private readonly GradientOptions gradients = new();
     private readonly RegionOptions region = new();
     private readonly ModelOptions model = new();
     private readonly Option<bool> noPredicted = new("--no-predicted") { Description = "Do not write predicted.nii.gz, which is large for a whole brain." };
     private readonly Option<string> init = new("--init") { HelpName = "FILE", Description = "For blocks: continue from the blocks of this model.json." };
-    private readonly TractOption tracts = new();
+    private readonly Option<string> tracts = new("--tracts") { HelpName = "FILE", Description = "For blocks: start from blocks along these streamlines (.tck, .trk, .vtk or .vtp)." };
     private readonly Option<string> mapFormat = new Option<string>("--map-format") { Description = "How the images are saved. [default: nifti]" }.AcceptOnlyFromAmong("nifti", "nrrd");
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
     private readonly Option<double?> timeLimit = CommandParts.Number<double>("--time-limit", "SECONDS", "Stop the search after this long, and keep the best fit so far.");
     private readonly Option<double?> checkpointEvery = CommandParts.Number<double>(
         "--checkpoint-every", "SECONDS", $"How often to save the blocks so far, from which a killed fit continues. [default: {Checkpoint.DefaultSeconds}]", 0);
-    private readonly Option<int?> seed = CommandParts.Number<int>("--seed", "N", $"The same seed gives the same fit at any thread count. [default: {FitControl.DefaultSeed}]", 0);
+    private readonly Option<int?> seed = CommandParts.Number<int>("--seed", "N", $"The same seed gives the same fit at any thread count. [default: {FitControl.DefaultSeed}]");
     private readonly Option<int?> threads = CommandParts.Number<int>("--threads", "N", "The most cores to use. [default: all]", 1);
     private readonly Option<string> device = new("--device") { HelpName = "auto|cpu|cuda|opencl", Description = "Where to compute. auto takes a GPU if the model can use one and it passes a self-check. [default: auto]" };
 
     public IEnumerable<Option> All =>
-        [.. gradients.All, .. region.All, sigma, .. model.All, init, tracts.Option, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
+        [.. gradients.All, .. region.All, sigma, .. model.All, init, tracts, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
 
     /// <summary>The options that were typed, by their names without the dashes. A switch has the value "true".</summary>
     public Dictionary<string, string> Given(ParseResult parsed) => All
@@ -39,13 +37,12 @@ internal sealed class FitOptions
     /// <param name="fitsHere">Otherwise this machine need not have the GPU that is named, as a cluster's login node does not.</param>
     public void Check(ParseResult parsed, bool fitsHere)
     {
-        region.Check(parsed);
-        FitSettings settings = Settings(parsed);
-        IModel chosen = (!fitsHere && settings.Device is "cuda" or "opencl" ? settings with { Device = DeviceChooser.Auto } : settings).Check().Model;
-        tracts.Check(parsed, chosen, continues: parsed.GetValue(init) is not null);
-        if (parsed.GetValue(init) is not null && !chosen.TakesStart)
+        FitRequest request = Request(parsed);
+        IModel chosen = (request with { Tracts = null, Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check().Model;
+        Option<string>[] starts = Array.FindAll([tracts, init], option => parsed.GetValue(option) is not null);
+        if (starts.Length > (chosen is IResumableModel ? 1 : 0))
         {
-            throw new BadInputException($"--init continues from blocks, which the model '{chosen.Name}' does not have.");
+            throw new BadInputException(starts is [var start] ? $"{start.Name} starts from blocks, which the model '{chosen.Name}' does not have." : "Give one start: either --tracts or --init.");
         }
     }
 
@@ -56,32 +53,22 @@ internal sealed class FitOptions
     public (FitResult Result, string Folder) Run(ParseResult parsed, string dwi, ConsoleFit job, IEnumerable<KeyValuePair<string, string>> notes, CancellationToken stop)
     {
         Check(parsed, fitsHere: true);
-        FitSettings settings = Settings(parsed) with
-        {
-            Inputs = new Dictionary<string, string>(NameInputs(parsed, dwi).Concat(notes)),
-            InitialBlocks = parsed.GetValue(init) is { } path ? InputFile.Read(path, stream => ModelJson.ReadBlocks(stream, path)) : [],
-        };
+        FitRequest request = Request(parsed) with { Inputs = new Dictionary<string, string>(NameInputs(parsed, dwi).Concat(notes)) };
+        request = parsed.GetValue(init) is { } path ? request with { Start = InputFile.Read(path, stream => request.Resumable.ReadState(stream, path)) } : request;
+        FitControl control = FitControl.Of(parsed.GetValue(seed), parsed.GetValue(threads)) with { Stop = stop };
         FitFolder.CheckTarget(job.Folder, job.Replace);
-
-        Scan scan = Rehearsal.While(settings, parsed.GetValue(threads) ?? Environment.ProcessorCount, () => ScanFile.Read(dwi, gradients.Read(parsed)));
-        List<string> warnings = [.. scan.Warnings];
-        Region? voxels = region.Read(parsed, scan.Grid, warnings);
-        settings = tracts.Start(parsed, settings, scan, voxels, warnings);
-        var control = new FitControl
-        {
-            Seed = parsed.GetValue(seed) ?? FitControl.DefaultSeed,
-            Threads = Math.Min(parsed.GetValue(threads) ?? Environment.ProcessorCount, MostThreads),
-            Stop = stop,
-        };
-        return job.Run(scan with { Warnings = warnings }, voxels, settings, control);
+        return job.Run(Rehearsal.While(request, control.Threads, () => ScanFile.Read(dwi, gradients.Read(parsed))), request, control);
     }
 
-    private FitSettings Settings(ParseResult parsed) => new()
+    private FitRequest Request(ParseResult parsed) => new()
     {
         Model = model.Model(parsed),
         Options = model.Values(parsed),
+        Mask = region.Mask(parsed),
+        BoxRas = region.Box(parsed),
         Sigma = parsed.GetValue(sigma),
-        TimeLimit = parsed.GetValue(timeLimit) is { } seconds ? TimeSpan.FromSeconds(Math.Clamp(seconds, int.MinValue, int.MaxValue)) : null,
+        TimeLimit = parsed.GetValue(timeLimit),
+        Tracts = parsed.GetValue(tracts) is { } path ? new(path, (warnings, take) => TractFile.Read(path, warnings, take)) : null,
         Device = parsed.GetValue(device) ?? DeviceChooser.Auto,
         MapFormat = parsed.GetValue(mapFormat) == "nrrd" ? MapFormat.Nrrd : MapFormat.Nifti,
     };
@@ -90,7 +77,7 @@ internal sealed class FitOptions
     private Dictionary<string, string> NameInputs(ParseResult parsed, string dwi)
     {
         var inputs = new Dictionary<string, string> { ["dwi"] = dwi };
-        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init, tracts.Option])
+        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init, tracts])
         {
             if (parsed.GetResult(option) is { Tokens: [var token] })
             {

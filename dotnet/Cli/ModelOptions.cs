@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Blockhead.Fitting;
 using Blockhead.Models;
 
 namespace Blockhead.Cli;

@@ -48,11 +48,10 @@ internal static class ProgressDisplay
         });
     }
 
-    /// <summary>A report that names only its stage keeps the score and blocks of the one before.</summary>
     private static Action<FitProgress> Accumulating(Action<FitProgress> show)
     {
         FitProgress? last = null;
-        return progress => show(last = progress with { Aicc = progress.Aicc ?? last?.Aicc, Blocks = progress.Blocks ?? last?.Blocks });
+        return progress => show(last = progress.After(last));
     }
 
     private static string Describe(FitProgress progress)
@@ -61,7 +60,7 @@ internal static class ProgressDisplay
         [
             $"{progress.Seconds,5:F1} s",
             progress.Stage,
-            progress.Blocks is { Count: > 0 and var count } ? Summary.Count(count, "block") : null,
+            progress.State is { Count: > 0 and var count } ? Summary.Count(count, "block") : null,
             progress.Aicc is { } aicc ? $"AICc {aicc:N0}" : null,
             progress.TensorAicc is { } tensor && tensor != progress.Aicc ? $"(tensor {tensor:N0})" : null,
         ];

@@ -19,11 +19,7 @@ internal sealed class RegionOptions
 
     public IEnumerable<Option> All => [mask, label, segment, roi];
 
-    /// <summary>Needs no scan, so it can be called before one is read.</summary>
-    public void Check(ParseResult parsed) => _ = parsed.GetValue(roi) is { } corners ? Corners(corners) : default;
-
-    /// <summary>Null where no region is given.</summary>
-    public Region? Read(ParseResult parsed, VoxelGrid grid, ICollection<string> warnings)
+    public Func<VoxelGrid, ICollection<string>, Region>? Mask(ParseResult parsed)
     {
         if (parsed.GetValue(label) is not null && parsed.GetValue(mask) is null)
         {
@@ -35,18 +31,13 @@ internal sealed class RegionOptions
             throw new BadInputException("--segment chooses a segment of the mask, so it needs --mask, and no --label.");
         }
 
-        Region? box = parsed.GetValue(roi) is { } corners ? Box(grid, corners) : null;
-        Region? masked = parsed.GetValue(mask) is { } path ? MaskFile.Read(path, grid, parsed.GetValue(label), parsed.GetValue(segment), warnings) : null;
-        return masked is not null && box is not null ? Regions.Intersect(masked, box) : masked ?? box;
+        return parsed.GetValue(mask) is { } path ? (grid, warnings) => MaskFile.Read(path, grid, parsed.GetValue(label), parsed.GetValue(segment), warnings) : null;
     }
 
-    private static Region Box(VoxelGrid grid, string corners)
+    public (Vec3 Center, Mat3 Axes, Vec3 Size)? Box(ParseResult parsed) => parsed.GetValue(roi)?.Split(',').Select(NumberText.TryParse).ToArray() switch
     {
-        (Vec3 first, Vec3 second) = Corners(corners);
-        return Regions.FromBox(grid, (first + second) / 2, Mat3.Identity, (second - first).Abs());
-    }
-
-    private static (Vec3, Vec3) Corners(string text) => text.Split(',').Select(NumberText.TryParse).ToArray() is [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1]
-        ? (new(r0, a0, s0), new(r1, a1, s1))
-        : throw new BadInputException($"--roi must be six numbers, r0,a0,s0,r1,a1,s1, not '{text}'.");
+        null => null,
+        [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1] => (new Vec3(r0 + r1, a0 + a1, s0 + s1) / 2, Mat3.Identity, new Vec3(r1 - r0, a1 - a0, s1 - s0).Abs()),
+        _ => throw new BadInputException($"--roi must be six numbers, r0,a0,s0,r1,a1,s1, not '{parsed.GetValue(roi)}'."),
+    };
 }

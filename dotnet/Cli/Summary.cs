@@ -19,10 +19,9 @@ internal static class Summary
         yield return ("Region", $"{Count(report.Voxels, "voxel")} ({report.RegionSource})");
         yield return ("Noise", $"sigma {report.Sigma:G5} ({(report.SigmaSource == NoiseLevel.Given ? "given" : $"estimated from the {report.SigmaSource}")})");
         yield return ("Fit", $"{(report.Blocks > 0 ? Count(report.Blocks, "block") + ", " : "")}{report.K:N0} numbers for {report.N:N0} samples");
-        if (result.Fit.Fascicles is [var largest, ..] fascicles)
+        foreach ((string, string) finding in result.Fit.Findings)
         {
-            string fa = double.IsNaN(largest.Tissue.Fa) ? "undetermined" : $"{largest.Tissue.Fa:F2}";
-            yield return ("Fascicles", $"{fascicles.Count:N0}; the largest is {largest.Length:N0} mm long and {largest.Volume:N0} mm3, with FA {fa}");
+            yield return finding;
         }
 
         yield return ("AICc", report.Aicc is { } aicc ? $"{aicc:N0}{(report.AiccGain is { } gain and not 0 ? $" ({AgainstTensor(gain)})" : "")}" : "undefined");

@@ -1,8 +1,8 @@
 using System.CommandLine;
+using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Imaging;
-using Blockhead.Models.ThreeTissue;
 
 namespace Blockhead.Cli;
 
@@ -19,17 +19,12 @@ internal static class WhiteMatterCommand
         command.SetAction(parsed =>
         {
             (string path, string source) = (parsed.GetRequiredValue(folder), parsed.GetRequiredValue(labels));
-            SavedFit fit = FitFolder.Load(path);
-            if (fit.Report.Model != ThreeTissueModel.ModelName)
-            {
-                throw new BadInputException($"{path}: this is a fit of the model '{fit.Report.Model}'. Tissue fractions come from --model {ThreeTissueModel.ModelName}.");
-            }
-
-            List<string> warnings = fit.Report.StoppedEarly ? [$"{path}: the fit was stopped early, so some of its values are rough."] : [];
-            int[] labelOfRow = WhiteMatterTable.LabelsOf(fit.Region, Directory.Exists(source) ? Fascicles(source) : ImageFile.Read(source, warnings), source);
+            List<string> warnings = [];
+            var fit = Candidate.Of(path, FitFolder.Load(path));
+            Table table = RegionAverages.Of(fit, Directory.Exists(source) ? Fascicles(source) : ImageFile.Read(source, warnings), source, warnings);
             Summary.Warn(warnings);
             using Stream output = Console.OpenStandardOutput();
-            WhiteMatterTable.Write(output, name => ThreeTissueModel.Read(fit, name, 1), row => labelOfRow[row]);
+            table.WriteCsv(output);
         });
         return command;
     }

@@ -1,16 +1,16 @@
 using Blockhead.Comparison;
 using Blockhead.Fitting;
+using Blockhead.Host.Messages;
 using Blockhead.Host.Service;
 using Blockhead.Imaging;
 using Blockhead.Models;
-using Blockhead.Models.Blocks;
-using Blockhead.Models.Blocks.Fascicles;
+using Blockhead.Scoring;
 
 namespace Blockhead.Host;
 
 /// <summary>All that a client can fetch of a fit, whether it was run here or loaded.</summary>
 /// <param name="Candidate">Named after its model; a comparison gives it the caller's name.</param>
-internal sealed record FinishedFit(Candidate Candidate, IReadOnlyList<Block> Blocks, IReadOnlyList<Fascicle> Fascicles, IReadOnlyList<VoxelMap> Maps, IReadOnlyList<FitFile> Files)
+internal sealed record FinishedFit(Candidate Candidate, IFit Fit, IReadOnlyList<VoxelMap> Maps, IReadOnlyList<FitFile> Files)
 {
     public FitReport Report => Candidate.Report;
 
@@ -21,8 +21,8 @@ internal sealed record FinishedFit(Candidate Candidate, IReadOnlyList<Block> Blo
     {
         SavedFit saved = FitFolder.Load(files);
         FitReport report = saved.Report;
-        room.Add("The fit", Service.MemoryCost.OfFit(saved.Region.Count, saved.Gradients.Count));
-        room.Add("The fit's blocks", Service.MemoryCost.BytesPerCell * Service.MemoryCost.CheckedCells(saved.Fit.Blocks, saved.Region.Grid));
+        room.Add("The fit", MemoryCost.OfFit(saved.Region.Count, saved.Gradients.Count));
+        room.Add("The fit's blocks", MemoryCost.BytesPerCell * MemoryCost.CheckedCells(saved.Fit.State.Blocks(), saved.Region.Grid));
 
         // The predicted signal is large, so a folder may have been saved without it.
         RegionValues predicted = files.ContainsKey(saved.MapFormat.FileOf(FitResult.PredictedMap)) ? saved.ReadMap(FitResult.PredictedMap) : saved.Predict(saved.Gradients);
@@ -32,5 +32,5 @@ internal sealed record FinishedFit(Candidate Candidate, IReadOnlyList<Block> Blo
     }
 
     private static FinishedFit Of(FitResult result, IReadOnlyList<FitFile> files) =>
-        new(Candidate.Of(result.Report.Model, result), result.Fit.Blocks, result.Fit.Fascicles, result.Maps, files);
+        new(Candidate.Of(result.Report.Model, result), result.Fit, result.Maps, files);
 }

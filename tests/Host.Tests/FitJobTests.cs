@@ -8,7 +8,7 @@ namespace Blockhead.Host.Tests;
 public class FitJobTests
 {
     private static readonly Block Cube = new(Vec3.Zero, Mat3.Identity, new(2, 2, 2), new(100, 7e-4, 0.7));
-    private static readonly FinishedFit Nothing = new(null!, [], [], [], []);
+    private static readonly FinishedFit Nothing = new(null!, null!, [], []);
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
     private static CancellationToken Cancel => TestContext.Current.CancellationToken;
@@ -20,7 +20,7 @@ public class FitJobTests
         {
             for (int step = 1; step <= 10_000; step++)
             {
-                control.Progress!(new("growing", -step, step == 10_000 ? [Cube, Cube] : [Cube]));
+                control.Progress!(new("growing", -step, new BlockState(step == 10_000 ? [Cube, Cube] : [Cube])));
             }
 
             control.Progress!(new("polishing"));
@@ -34,9 +34,24 @@ public class FitJobTests
     }
 
     [Fact]
+    public async Task Warnings_come_once_and_before_the_search_however_late_they_are_read()
+    {
+        FitJob job = Start(control =>
+        {
+            control.Progress!(new("tensor") { Warnings = ["The table is flipped."] });
+            control.Progress!(new("growing", -1, new BlockState([Cube])));
+        });
+        await job.Work.WaitAsync(Patience, Cancel);
+
+        List<Wire.FitResponse> sent = await job.Updates(preview: false).ToListAsync(Cancel);
+
+        Assert.Equal(["tensor: The table is flipped.", "growing: "], sent.Select(message => $"{message.Progress.Stage}: {string.Concat(message.Progress.Warnings)}"));
+    }
+
+    [Fact]
     public async Task A_preview_of_very_many_blocks_comes_in_small_messages()
     {
-        FitJob job = Start(control => control.Progress!(new("growing", 0, [.. Enumerable.Repeat(Cube, 40_000)])));
+        FitJob job = Start(control => control.Progress!(new("growing", 0, new BlockState([.. Enumerable.Repeat(Cube, 40_000)]))));
 
         List<Wire.FitResponse> sent = await job.Updates(preview: true).ToListAsync(Cancel);
 

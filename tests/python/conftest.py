@@ -31,6 +31,15 @@ def blockhead():
 
 
 @pytest.fixture(scope="session")
+def toy_engine():
+    """The executable with one more model, "toy", which has tables, surfaces and lines but no blocks."""
+    path = ROOT / "tests" / "ToyEngine" / "bin" / "Release" / "net10.0" / "ToyEngine"
+    if not path.is_file():
+        pytest.fail(f"{path} is absent; run ./test.sh, or build the solution.", pytrace=False)
+    return path
+
+
+@pytest.fixture(scope="session")
 def shared():
     """The folder that holds data/ and reference/: $BLOCKHEAD_SHARED, or else ../shared."""
     path = Path(os.environ.get("BLOCKHEAD_SHARED") or ROOT.parent / "shared")

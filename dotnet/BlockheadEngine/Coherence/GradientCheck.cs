@@ -1,4 +1,3 @@
-using Blockhead.Fitting;
 using Blockhead.Imaging;
 
 namespace Blockhead.Coherence;

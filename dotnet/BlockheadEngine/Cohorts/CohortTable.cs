@@ -1,15 +1,15 @@
 using System.Globalization;
 using System.Text;
 using Blockhead.Fitting;
+using Blockhead.Formats;
 
 namespace Blockhead.Cohorts;
 
-/// <summary>Writes <c>results.csv</c> afresh from the saved fits, one fit at a time: a row for each fascicle, and at least one for each subject.</summary>
+/// <summary>Writes <c>results.csv</c> afresh from the saved fits, one fit at a time: a row for each of its model's main table, and at least one for each subject.</summary>
 internal static class CohortTable
 {
-    private const string FascicleFile = "fascicles.csv";
-
-    private static readonly string[] FascicleColumns = ["fascicle", "blocks", "branch_of", "length", "volume", "fa", "md", "ad", "rd"];
+    /// <summary>Every cohort's table has these, in this place. Whatever else its models measure comes last.</summary>
+    private static readonly string[] CommonColumns = ["fascicle", "blocks", "branch_of", "length", "volume", "fa", "md", "ad", "rd"];
 
     private static readonly (string Heading, Func<FitReport, object?> Value)[] FitColumns =
     [
@@ -27,69 +27,65 @@ internal static class CohortTable
         ("warnings", report => string.Join(' ', report.Warnings)),
     ];
 
-    private static readonly string[] OwnColumns = ["status", .. FascicleColumns, "fit", .. FitColumns.Select(column => column.Heading), "reason"];
+    private static readonly string[] OwnColumns = ["status", .. CommonColumns, "fit", .. FitColumns.Select(column => column.Heading), "reason"];
 
     /// <summary>A subject whose fit turns out to be unreadable, or another than the one that was done, has its outcome changed.</summary>
     public static void Write(CohortFolder folder, IReadOnlyList<Subject> subjects, Outcome[] outcomes) => OutputFile.Write(folder.Table, replace: true, stream =>
     {
-        using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n" };
-        void WriteRow(IEnumerable<string> cells) => writer.WriteLine(string.Join(',', cells.Select(Quoted)));
-
-        string[] details = Cohort.Columns(subjects);
-        WriteRow([.. details.Select(heading => FreeHeading(heading, details)), .. OwnColumns]);
+        using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true);
+        string[] further = [.. ModelCatalog.All.Where(model => subjects.Any(subject => subject.Model == model.Name)).SelectMany(model => model.MainTable?.Columns ?? []).Except(CommonColumns)];
+        string[] details = Cohort.Columns(subjects), own = [.. OwnColumns, .. further.Select(heading => FreeHeading("result", heading, further, OwnColumns))];
+        writer.Write(Table.CsvRow([.. details.Select(heading => FreeHeading("subject", heading, details, own)), .. own]));
         foreach ((int index, Subject subject) in subjects.Index())
         {
-            List<string[]> results = [];
+            (string[] fit, Dictionary<string, string>[] rows) = ([.. Enumerable.Repeat("", FitColumns.Length + 1)], []);
             try
             {
-                results = outcomes[index].Status == Status.Done ? Results(folder, subject, outcomes[index].Key) : [];
+                (fit, rows) = outcomes[index].Status == Status.Done ? Results(folder, subject, outcomes[index].Key) : (fit, rows);
             }
             catch (BadInputException error)
             {
                 outcomes[index] = Outcome.Failure(error);
             }
 
-            foreach (string[] cells in results.DefaultIfEmpty(Blank(OwnColumns.Length - 2)))
+            foreach (Dictionary<string, string> row in rows.DefaultIfEmpty([]))
             {
-                WriteRow([.. details.Select(heading => subject.Details.GetValueOrDefault(heading, "")), outcomes[index].Status.ToString().ToLowerInvariant(), .. cells, outcomes[index].Reason]);
+                writer.Write(Table.CsvRow(
+                    [.. Cells(subject.Details, details), outcomes[index].Status.ToString().ToLowerInvariant(), .. Cells(row, CommonColumns), .. fit, outcomes[index].Reason, .. Cells(row, further)]));
             }
         }
     });
 
-    private static List<string[]> Results(CohortFolder folder, Subject subject, string? key)
+    private static IEnumerable<string> Cells(Dictionary<string, string> row, string[] headings) => headings.Select(heading => row.GetValueOrDefault(heading, ""));
+
+    private static (string[] Fit, Dictionary<string, string>[] Rows) Results(CohortFolder folder, Subject subject, string? key)
     {
         if (folder.ReportOf(subject) is not { } report || report.Inputs[FitKey.Input] != key)
         {
             throw new BadInputException($"{folder.FitOf(subject)}: the fit was removed or replaced while this batch ran.");
         }
 
-        string[] fit = [CohortFolder.RelativeFit(subject), .. FitColumns.Select(column => Convert.ToString(column.Value(report), CultureInfo.InvariantCulture) ?? "")];
-        IEnumerable<string[]> fascicles = report.Files.Contains(FascicleFile) ? Fascicles(Path.Combine(folder.FitOf(subject), FascicleFile)) : [];
-        return [.. fascicles.DefaultIfEmpty(Blank(FascicleColumns.Length)).Select(string[] (fascicle) => [.. fascicle, .. fit])];
+        return (
+            [CohortFolder.RelativeFit(subject), .. FitColumns.Select(column => Convert.ToString(column.Value(report), CultureInfo.InvariantCulture) ?? "")],
+            ModelCatalog.Find(report.Model).MainTable is var (name, columns) && report.Files.Contains(Table.FileOf(name)) ? Rows(Path.Combine(folder.FitOf(subject), Table.FileOf(name)), columns) : []);
     }
 
-    private static IEnumerable<string[]> Fascicles(string path)
+    private static Dictionary<string, string>[] Rows(string path, IEnumerable<string> columns)
     {
-        Sheet sheet = Sheet.Read(path, cells => !FascicleColumns.Except(cells).Any(), [])
+        Sheet sheet = Sheet.Read(path, cells => !columns.Except(cells).Any(), [])
             ?? throw new BadInputException($"{path}: the columns are not those that were saved. Delete the file to have the subject fitted again.");
-        return sheet.Rows.Select(string[] (row) => [.. FascicleColumns.Select(heading => SheetNumbers.WithPoint(row.Cells[Array.IndexOf(sheet.Headings, heading)]))]);
+        return [.. sheet.Rows.Select(row => columns.ToDictionary(heading => heading, heading => SheetNumbers.WithPoint(row.Cells[Array.IndexOf(sheet.Headings, heading)])))];
     }
 
-    /// <summary>A source may have its own <c>status</c> or <c>volume</c>.</summary>
-    private static string FreeHeading(string heading, string[] details)
+    /// <summary>A source or a model may have its own <c>status</c> or <c>volume</c>.</summary>
+    private static string FreeHeading(string prefix, string heading, string[] fellows, string[] taken)
     {
         string free = heading;
-        while (OwnColumns.Contains(free, StringComparer.OrdinalIgnoreCase) || (free != heading && details.Contains(free)))
+        while (taken.Contains(free, StringComparer.OrdinalIgnoreCase) || (free != heading && fellows.Contains(free)))
         {
-            free = $"subject_{free}";
+            free = $"{prefix}_{free}";
         }
 
         return free;
     }
-
-    private static string[] Blank(int count) => [.. Enumerable.Repeat("", count)];
-
-    /// <summary>A row stays on one line, for the sake of grep and awk.</summary>
-    private static string Quoted(string cell) =>
-        cell.AsSpan().ContainsAny(",\"\r\n") ? $"\"{cell.ReplaceLineEndings(" ").Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
+using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Models;
 

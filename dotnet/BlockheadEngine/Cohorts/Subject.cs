@@ -1,3 +1,5 @@
+using Blockhead.Fitting;
+
 namespace Blockhead.Cohorts;
 
 /// <summary>One scan of a cohort. A person with two sessions has two of these.</summary>
@@ -9,6 +11,8 @@ internal sealed record Subject(string Name, Dictionary<string, string> Details, 
     public const string IdColumn = "subject", SessionColumn = "session", ScanOption = "dwi";
 
     public static IReadOnlyList<string> FileOptions { get; } = [ScanOption, "bval", "bvec", "grad", "mask", "init", "tracts"];
+
+    public string Model => Options.GetValueOrDefault("model", ModelCatalog.Default.Name);
 
     /// <summary>Why it cannot be fitted, where its source already shows that.</summary>
     public string? Fault { get; init; }

@@ -1,6 +1,7 @@
 using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Noise;
+using Blockhead.Scoring;
 
 namespace Blockhead.Comparison;
 

@@ -28,7 +28,7 @@ internal static class CrossValidation
                 announce?.Invoke($"Refitting {fit.Name} without fold {fold + 1} of {folds.Length}");
                 Scan unseen = Part(folds[fold]);
                 IFit refit = Refit.Run(fit, Part([.. Enumerable.Range(0, scan.Gradients.Count).Except(folds[fold])]), control);
-                var score = Comparison.Score.Of(Refit.Samples(fit, unseen), refit.Predict(unseen.Gradients), k: 0, fit.Report.Sigma, control.Parallel);
+                var score = Scoring.Score.Of(Refit.Samples(fit, unseen), refit.Predict(unseen.Gradients), k: 0, fit.Report.Sigma, control.Parallel);
                 loss += score.NegLogLikelihood;
                 squares += folds[fold].Length * score.VoxelResidual.Values.Sum(residual => (double)residual * residual);
                 samples += score.N;

@@ -1,4 +1,5 @@
 using Blockhead.Imaging;
+using Blockhead.Scoring;
 
 namespace Blockhead.Comparison;
 

@@ -14,16 +14,12 @@ internal static class Refit
     public static IFit Run(Candidate candidate, Scan scan, FitControl control)
     {
         FitReport report = candidate.Report;
-        var settings = new FitSettings
-        {
-            Model = report.Model,
-            Options = report.Options,
-            Sigma = report.Sigma,
-            TimeLimit = report.TimeLimit is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-        };
+        var request = new FitRequest { Model = report.Model, Options = report.Options, Sigma = report.Sigma, TimeLimit = report.TimeLimit };
         try
         {
-            return FitRunner.Run(scan, candidate.Region with { Grid = scan.Grid }, settings, control with { Seed = report.Seed }).Fit;
+            IFit fit = FitRunner.Run(scan, candidate.Region with { Grid = scan.Grid }, request, control with { Seed = report.Seed }).Fit;
+            control.Stop.ThrowIfCancellationRequested();
+            return fit;
         }
         catch (BadInputException error)
         {

@@ -1,6 +1,7 @@
 using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
+using Blockhead.Scoring;
 
 namespace Blockhead.Comparison;
 
@@ -37,7 +38,7 @@ internal static class RepeatScan
 
             // Rokem et al. 2015: (RMSE(M1, D2) + RMSE(M2, D1)) / (2 RMSE(D1, D2)), in each voxel.
             double[] ratios = [.. Enumerable.Range(0, retest.Length).Where(row => retest[row] > 0).Select(row => (there[row] + back[row]) / (2 * retest[row])).Order()];
-            double loss = Comparison.Score.Of(second, forward, k: 0, fit.Report.Sigma, control.Parallel).NegLogLikelihood;
+            double loss = Scoring.Score.Of(second, forward, k: 0, fit.Report.Sigma, control.Parallel).NegLogLikelihood;
             return new(loss, (ratios[(ratios.Length - 1) / 2] + ratios[ratios.Length / 2]) / 2);
         }
 

@@ -1,11 +1,10 @@
 using Blockhead.Formats;
 using Blockhead.Models;
-using Blockhead.Models.Blocks;
 
 namespace Blockhead.Fitting;
 
 /// <summary>
-/// A search's blocks so far, as a <c>model.json</c> beside the fit's folder. Its name holds the fit's fingerprint,
+/// A search's state so far, as a file beside the fit's folder. Its name holds the fit's fingerprint,
 /// so that one fit neither uses nor overwrites another's. No trouble with a checkpoint ever ends a fit.
 /// </summary>
 /// <param name="folder">The full path of the fit's folder.</param>
@@ -24,8 +23,8 @@ internal sealed class Checkpoint(string folder, double everySeconds, Func<string
     /// <summary>The file, if there is one.</summary>
     public string? Kept => path.IsValueCreated && File.Exists(path.Value) ? path.Value : null;
 
-    /// <summary>The settings that continue from this fit's checkpoint, or the same ones where it has none.</summary>
-    public FitSettings Resume(FitSettings settings, Action<string> say)
+    /// <summary>The request that continues from this fit's checkpoint, or the same one where it has none.</summary>
+    public FitRequest Resume(FitRequest request, Action<string> say)
     {
         string[] found = Matching(PathOf(folder, new string('?', FitFingerprint.Length)));
         foreach (string other in found.Where(file => file != path.Value))
@@ -35,27 +34,27 @@ internal sealed class Checkpoint(string folder, double everySeconds, Func<string
 
         if (Kept is not { } own)
         {
-            return settings;
+            return request;
         }
 
         try
         {
-            IReadOnlyList<Block> blocks = InputFile.Read(own, stream => ModelJson.ReadBlocks(stream, own));
+            IFitState state = InputFile.Read(own, stream => request.Resumable.ReadState(stream, own));
             say($"Continuing from the checkpoint {own}.");
-            resumption = "This fit continued from a checkpoint, so a fresh run with the same seed may give other blocks.";
-            return settings with { InitialBlocks = blocks, Tracts = [], Inputs = new Dictionary<string, string>(settings.Inputs) { ["checkpoint"] = Path.GetFileName(own) } };
+            resumption = "This fit continued from a checkpoint, so a fresh run with the same seed may give another result.";
+            return request with { Start = state, Tracts = null, Inputs = new Dictionary<string, string>(request.Inputs) { ["checkpoint"] = Path.GetFileName(own) } };
         }
         catch (BadInputException error)
         {
             resumption = $"The fit started afresh, as its checkpoint could not be used. {error.Message}";
-            return settings;
+            return request;
         }
     }
 
-    /// <summary>Saves the blocks if that is due.</summary>
+    /// <summary>Saves the state if that is due.</summary>
     public void Offer(FitProgress progress)
     {
-        if (progress.Blocks is not { Count: > 0 } blocks || progress.Seconds < lastSeconds + everySeconds)
+        if (progress.State is not { Count: > 0 } state || progress.Seconds < lastSeconds + everySeconds)
         {
             return;
         }
@@ -64,7 +63,7 @@ internal sealed class Checkpoint(string folder, double everySeconds, Func<string
         try
         {
             // The fit's folder may be private where the one around it is not.
-            OutputFile.Write(path.Value, replace: true, stream => ModelJson.Write(stream, new(blocks, Gain: null)), ownerOnly: true);
+            OutputFile.Write(path.Value, replace: true, state.Write, ownerOnly: true);
         }
         catch (Exception error) when (error is BadInputException or IOException)
         {

@@ -2,7 +2,6 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
 using Blockhead.Imaging;
-using Blockhead.Models.Blocks;
 
 namespace Blockhead.Fitting;
 
@@ -11,7 +10,7 @@ internal static class FitFingerprint
 {
     public const int Length = 16;
 
-    public static string Of(Scan scan, Region? region, FitSettings settings, int seed)
+    public static string Of(Scan scan, Region? region, FitRequest request, int seed)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         void Add<T>(params ReadOnlySpan<T> values)
@@ -24,14 +23,15 @@ internal static class FitFingerprint
         VoxelGrid grid = scan.Grid;
         Add(grid.SizeI, grid.SizeJ, grid.SizeK, seed);
         Add(grid.VoxelToRas.Row0, grid.VoxelToRas.Row1, grid.VoxelToRas.Row2, grid.OriginRas);
-        Add<double>([settings.Sigma ?? 0, .. scan.Gradients.BValues]);
+        Add<double>([request.Sigma ?? 0, .. scan.Gradients.BValues]);
         Add<Vec3>([.. scan.Gradients.DirectionsRas]);
         Add<int>(region?.Voxels);
-        Add<byte>(Encoding.UTF8.GetBytes(string.Join('\n', settings.Check().Options.All.Select(option => $"{option.Key}={option.Value}").Prepend(settings.Model))));
+        Add<byte>(Encoding.UTF8.GetBytes(string.Join('\n', request.Check().Options.All.Select(option => $"{option.Key}={option.Value}").Prepend(request.Model))));
 
         using var initial = new MemoryStream();
-        ModelJson.Write(initial, new(settings.InitialBlocks, Gain: null));
+        request.Start?.Write(initial);
         Add<byte>(initial.ToArray());
+        request.Tracts?.Read([], line => Add<Vec3>(line));
         foreach (float[] volume in scan.Image.Volumes)
         {
             Add<float>(volume);

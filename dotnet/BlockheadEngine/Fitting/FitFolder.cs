@@ -24,7 +24,7 @@ internal static class FitFolder
         var mask = new VoxelMap(MaskMap, "The fitted region", MaskOf(region));
         List<FitFile> files =
         [
-            .. result.Fit.Files,
+            .. FilesOf(result.Fit),
             .. result.Maps.Where(map => withPredicted || map.Name != FitResult.PredictedMap).Append(mask)
                 .Select(map => new FitFile(result.MapFormat.FileOf(map.Name), stream => result.MapFormat.Write(stream, map.Values, map.Outside))),
             new(AcquisitionFile, stream => JsonSerializer.Serialize(stream, Acquisition.Of(region.Grid, result.Gradients), FitJson.Default.Acquisition)),
@@ -33,6 +33,12 @@ internal static class FitFolder
         files.Add(new(ReportFile, stream => JsonSerializer.Serialize(stream, report, FitJson.Default.FitReport)));
         return files;
     }
+
+    /// <summary>All that a model's fit offers but its maps.</summary>
+    public static IEnumerable<FitFile> FilesOf(IFit fit) => fit.Files
+        .Concat(fit.Surfaces.Select(surface => new FitFile($"{surface.Name}.vtp", stream => VtpWriter.Write(stream, surface))))
+        .Concat(fit.Tables.Select(table => new FitFile(Table.FileOf(table.Name), table.WriteCsv)))
+        .Concat(fit.LineSets.SelectMany(FilesOf));
 
     /// <summary>Refuses a target that <see cref="Save"/> would refuse. Call it before the work that is to be saved.</summary>
     public static void CheckTarget(string directory, bool replace) => new OutputFolder(directory).Check(replace);
@@ -55,4 +61,12 @@ internal static class FitFolder
 
     public static SavedFit Load(IReadOnlyDictionary<string, byte[]> files) =>
         new(name => name, name => files.TryGetValue(name, out byte[]? bytes) ? new MemoryStream(bytes, writable: false) : null);
+
+    /// <summary>A .tck file holds no values, so those go beside it for MRtrix, and into a .vtp for Slicer.</summary>
+    private static IEnumerable<FitFile> FilesOf(LineSet set) =>
+    [
+        new($"{set.Name}.tck", stream => TckWriter.Write(stream, set.Lines)),
+        .. set.Values.Take(1).Select(_ => new FitFile($"{set.Name}.vtp", stream => VtpWriter.Write(stream, set))),
+        .. set.Values.Select(values => new FitFile($"{set.Name}_{values.Name}.tsf", stream => TckWriter.WriteScalars(stream, set.Lines, values))),
+    ];
 }

@@ -57,7 +57,7 @@ internal sealed record FitReport
 
     public required IReadOnlyDictionary<string, string> Inputs { get; init; }
 
-    /// <summary>See <see cref="Comparison.ScanDigest"/>. Null in a fit that was saved without one.</summary>
+    /// <summary>See <see cref="Scoring.ScanDigest"/>. Null in a fit that was saved without one.</summary>
     public IReadOnlyList<double>? ScanDigest { get; init; }
 
     public required int Voxels { get; init; }

@@ -1,7 +1,7 @@
-using Blockhead.Comparison;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models;
+using Blockhead.Scoring;
 
 namespace Blockhead.Fitting;
 

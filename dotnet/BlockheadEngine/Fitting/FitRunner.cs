@@ -1,10 +1,10 @@
 using System.Diagnostics;
-using Blockhead.Comparison;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Tensor;
 using Blockhead.Noise;
+using Blockhead.Scoring;
 
 namespace Blockhead.Fitting;
 
@@ -12,23 +12,18 @@ namespace Blockhead.Fitting;
 internal static class FitRunner
 {
     /// <summary>A timer can wait no longer than about seven weeks.</summary>
-    private static readonly TimeSpan LongestTimer = TimeSpan.FromDays(49);
+    private const double LongestTimerSeconds = 4e6;
 
-    /// <summary>Fits the region, or the scan's foreground where that is null.</summary>
-    public static FitResult Run(Scan scan, Region? region, FitSettings settings, FitControl control)
+    /// <summary>Fits the region that <see cref="FitRequest.Locate"/> gave, or the scan's foreground where that is null.</summary>
+    /// <param name="standIn">Replaces the request's model, and need not be in the catalogue.</param>
+    public static FitResult Run(Scan scan, Region? region, FitRequest request, FitControl control, IModel? standIn = null)
     {
-        (IModel model, OptionValues options) = settings.Check();
-        return Run(scan, region, settings, control, model, options);
-    }
-
-    /// <summary>Fits a model that need not be in the catalogue.</summary>
-    public static FitResult Run(Scan scan, Region? region, FitSettings settings, FitControl control, IModel model, OptionValues options)
-    {
+        (IModel model, OptionValues options) = standIn is null ? request.Check() : (standIn, new(standIn, request.Options));
         var clock = Stopwatch.StartNew();
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(control.Stop);
-        if (settings.TimeLimit < LongestTimer)
+        if (request.TimeLimit < LongestTimerSeconds)
         {
-            stop.CancelAfter(settings.TimeLimit.Value);
+            stop.CancelAfter(TimeSpan.FromSeconds(request.TimeLimit.Value));
         }
 
         double? tensorAicc = null;
@@ -38,7 +33,7 @@ internal static class FitRunner
             double seconds = clock.Elapsed.TotalSeconds;
             if (progress.Aicc is { } aicc && double.IsFinite(aicc) && aicc != history.LastOrDefault()?.Aicc)
             {
-                history.Add(new(Math.Round(seconds, 3), progress.Stage, aicc, progress.Blocks?.Count));
+                history.Add(new(Math.Round(seconds, 3), progress.Stage, aicc, progress.State?.Count));
             }
 
             control.Progress?.Invoke(progress with { TensorAicc = tensorAicc, Seconds = seconds });
@@ -46,22 +41,15 @@ internal static class FitRunner
 
         Report(new("preparing"));
         CheckRegion(scan, region);
-        List<string> deviceWarnings = [];
-        control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(settings.Device, model, options, deviceWarnings) };
-        scan = scan with { Warnings = [.. deviceWarnings, .. scan.Warnings] };
-        if (settings is { Tracts: { Count: > 0 } tracts, InitialBlocks.Count: 0 })
-        {
-            List<string> warnings = [.. scan.Warnings];
-            settings = settings.StartingFrom(tracts.ToList().ForEach, "The streamlines to start from", scan, region, warnings);
-            scan = scan with { Warnings = warnings };
-        }
-
+        List<string> warnings = [.. scan.Warnings];
+        control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(request.Device, model, options, warnings) };
+        IFitState? start = request.Tracts is { } tracts ? request.Resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings) : request.Start;
         var survey = ScanSurvey.Of(scan);
         FittedVolumes volumes = survey.Volumes;
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
-        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = Observe(usable, survey, region, settings.Sigma, control.Threads);
-        string[] tableWarnings = survey.CheckTable();
+        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = Observe(usable, survey, region, request.Sigma, control.Threads);
+        warnings.AddRange([.. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
 
         (RegionValues, Score) Judge(IFit candidate)
         {
@@ -69,14 +57,14 @@ internal static class FitRunner
             return (signal, Score.Of(observed, signal, candidate.DegreesOfFreedom, noise.Sigma, control.Parallel));
         }
 
-        Report(new("tensor") { Warnings = [.. scan.Warnings, .. tableWarnings] });
+        Report(new("tensor") { Warnings = warnings });
         IFit fit = TensorSolver.Fit(observed, gradients, noise.Sigma, control.Parallel);
         (RegionValues predicted, Score score) = Judge(fit);
         tensorAicc = score.Aicc;
         bool stoppedEarly = false;
         if (model is not TensorModel)
         {
-            var problem = new FitProblem(usable, gradients, observed, noise.Sigma) { InitialBlocks = settings.InitialBlocks, Tracts = settings.Tracts };
+            var problem = new FitProblem(usable, gradients, observed, noise.Sigma) { Start = start };
             fit = model.Fit(problem, options, control with { Stop = stop.Token, Progress = Report });
             stoppedEarly = stop.IsCancellationRequested;
             (predicted, score) = Judge(fit);
@@ -87,7 +75,7 @@ internal static class FitRunner
             throw new InvalidOperationException($"The model '{model.Name}' predicted a signal that is not finite.");
         }
 
-        Report(new("done", score.Aicc, fit.Blocks));
+        Report(new("done", score.Aicc, fit.State));
         var report = new FitReport
         {
             BlockheadVersion = typeof(FitRunner).Assembly.GetName().Version!.ToString(3),
@@ -99,25 +87,25 @@ internal static class FitRunner
             NegLogLikelihood = score.NegLogLikelihood,
             Aicc = score.Aicc,
             TensorAicc = tensorAicc,
-            Blocks = fit.Blocks.Count,
+            Blocks = fit.State?.Count ?? 0,
             Seconds = Math.Round(clock.Elapsed.TotalSeconds, 3),
             StoppedEarly = stoppedEarly,
             Seed = control.Seed,
             Device = control.Gpu?.Name ?? DeviceChooser.Cpu,
-            TimeLimit = settings.TimeLimit?.TotalSeconds,
-            InitialBlocks = settings.InitialBlocks.Count,
+            TimeLimit = request.TimeLimit,
+            InitialBlocks = start?.Count ?? 0,
             Options = options.All,
             Choices = fit.Choices,
-            Inputs = settings.Inputs,
+            Inputs = request.Inputs,
             ScanDigest = digest,
             Voxels = observed.Region.Count,
             RegionSource = region is null ? "automatic" : "given",
             VolumesLeftOut = volumes.LeftOut,
             Samples = samples,
-            Warnings = [.. scan.Warnings, .. tableWarnings, .. noise.Warnings, .. samples.Warnings(score.N), .. ScoreWarnings(score, tensorAicc)],
+            Warnings = [.. warnings, .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
-        return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = settings.MapFormat, Threads = control.Threads };
+        return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = request.MapFormat, Threads = control.Threads };
     }
 
     /// <summary>Gathers and cleans the region's samples, while a second thread checks the gradient table.</summary>

@@ -1,7 +1,6 @@
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Models;
-using Blockhead.Models.Blocks;
 using Blockhead.Models.Tensor;
 
 namespace Blockhead.Fitting;
@@ -12,12 +11,11 @@ namespace Blockhead.Fitting;
 /// </summary>
 internal static class Rehearsal
 {
-    private const double Sigma = 20;
-
-    private static readonly Tissue Tissue = new(S0: 1000, Md: 0.0008, Fa: 0.7);
+    // White matter, with diffusivities in mm²/s.
+    private const double Sigma = 20, S0 = 1000, Radial = 0.0004, Excess = 0.0012;
 
     /// <summary>Calls <paramref name="read"/>, and returns when the spare thread is free again. With one thread, it only reads.</summary>
-    public static Scan While(FitSettings settings, int threads, Func<Scan> read)
+    public static Scan While(FitRequest request, int threads, Func<Scan> read)
     {
         if (threads < 2)
         {
@@ -26,7 +24,7 @@ internal static class Rehearsal
 
         // Bad input is reported at once, without waiting for the rehearsal. The source has no timer, so there is nothing to dispose of.
         var finish = new CancellationTokenSource();
-        Task rehearsal = Task.Run(() => Run(settings, finish.Token));
+        Task rehearsal = Task.Run(() => Run(request, finish.Token));
         try
         {
             Scan scan = read();
@@ -35,7 +33,7 @@ internal static class Rehearsal
             if (!rehearsal.IsCompleted)
             {
                 ScanSurvey.Of(scan).CheckTable();
-                Run(settings, new(canceled: true));
+                Run(request, new(canceled: true));
             }
 
             finish.Cancel();
@@ -48,16 +46,11 @@ internal static class Rehearsal
         }
     }
 
-    /// <summary>Other models than the blocks take long on any scan, so the tensor stands in for them.</summary>
-    public static FitResult Run(FitSettings settings, CancellationToken finish)
+    /// <summary>A model without a start for this takes long on any scan, so the tensor stands in for it.</summary>
+    public static FitResult Run(FitRequest request, CancellationToken finish)
     {
-        var toy = new FitSettings { Model = new TensorModel().Name, Sigma = settings.Sigma is null ? null : Sigma, MapFormat = settings.MapFormat };
-        if (ModelCatalog.Find(settings.Model) is BlockModel)
-        {
-            var start = new Block(new(5, 2, 2), Mat3.Identity, new(11, 5, 5), Tissue) { Form = new() { BendY = 0.01, Roundness = 0.3 } };
-            toy = toy with { Model = settings.Model, InitialBlocks = [start] };
-        }
-
+        IFitState? start = (ModelCatalog.Find(request.Model) as IResumableModel)?.RehearsalStart;
+        var toy = new FitRequest { Model = start?.Model ?? new TensorModel().Name, Start = start, Sigma = request.Sigma is null ? null : Sigma, MapFormat = request.MapFormat };
         Scan scan = TwoBundles();
         FitResult result = FitRunner.Run(scan, Region.Whole(scan.Grid), toy, new() { Threads = 1, Stop = finish });
         foreach (FitFile file in FitFolder.Files(result))
@@ -80,8 +73,8 @@ internal static class Rehearsal
             volumes[volume] = new float[grid.VoxelCount];
             for (int voxel = 0; voxel < grid.VoxelCount; voxel++)
             {
-                Vec3 fibre = Mat3.Identity[grid.Locate(voxel).J < grid.SizeJ / 2 ? 0 : 2];
-                volumes[volume][voxel] = (float)(Tissue.Signal(fibre, bValues[volume], directions[volume]) + Math.Sqrt(12) * Sigma * (random.NextDouble() - 0.5));
+                double cos = directions[volume][grid.Locate(voxel).J < grid.SizeJ / 2 ? 0 : 2];
+                volumes[volume][voxel] = (float)(S0 * Math.Exp(-bValues[volume] * (Radial + Excess * cos * cos)) + Math.Sqrt(12) * Sigma * (random.NextDouble() - 0.5));
             }
         }
 

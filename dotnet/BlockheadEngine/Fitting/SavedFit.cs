@@ -65,7 +65,9 @@ internal sealed class SavedFit : ISavedFit
         return volumes.Restore(Fit.Predict(volumes.Gradients));
     }
 
-    public RegionValues ReadMap(string name) => RegionValues.Gather(ReadImage(name, Region.Grid), Region);
+    public RegionValues ReadMap(string name, int? width = null) => ReadImage(name, Region.Grid) is var image && image.Volumes.Count == (width ?? image.Volumes.Count)
+        ? RegionValues.Gather(image, Region)
+        : throw new BadInputException($"The saved map '{name}' must have {width} volume{(width == 1 ? "" : "s")}, not {image.Volumes.Count}.");
 
     public Stream OpenFile(string name) =>
         InputFile.Guard(describe(name), () => open(name)) ?? throw new BadInputException($"{describe(name)}: there is no such file, and a saved fit needs it.");

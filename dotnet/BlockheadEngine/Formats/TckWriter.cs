@@ -1,26 +1,30 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using Blockhead.Imaging;
 
 namespace Blockhead.Formats;
 
-/// <summary>Writes lines in MRtrix's track format, whose points are RAS mm.</summary>
+/// <summary>Writes MRtrix's track format, whose points are RAS mm, and the track scalars (.tsf) that go beside it.</summary>
 internal static class TckWriter
 {
     // The header states its own length, so it is padded to one that any count fits in.
     private const int HeaderBytes = 96;
 
-    public static void Write(Stream stream, IReadOnlyCollection<IEnumerable<Vec3>> lines)
+    public static void Write(Stream stream, IReadOnlyList<Vec3[]> lines) =>
+        Write(stream, "tracks", 3, [.. lines.Select(line => line.SelectMany(point => point.ToArray()).Select(x => (float)x))]);
+
+    public static void WriteScalars(Stream stream, IReadOnlyList<Vec3[]> lines, ShapeValues values)
     {
-        using var writer = new BinaryWriter(stream, Encoding.ASCII, leaveOpen: true);
-        string header = FormattableString.Invariant($"mrtrix tracks\ncount: {lines.Count}\ndatatype: Float32LE\nfile: . {HeaderBytes}\nEND\n");
-        writer.Write(Encoding.ASCII.GetBytes(header.PadRight(HeaderBytes, '\0')));
-        foreach (Vec3 point in lines.SelectMany(line => line.Append(Marker(double.NaN))).Append(Marker(double.PositiveInfinity)))
-        {
-            writer.Write((float)point.X);
-            writer.Write((float)point.Y);
-            writer.Write((float)point.Z);
-        }
+        int end = 0;
+        Write(stream, "track scalars", 1, [.. lines.Select(line => values.Numbers[end..(end += line.Length)])]);
     }
 
-    private static Vec3 Marker(double value) => new(value, value, value);
+    /// <summary>A point of NaN ends a line, and one of infinity the file.</summary>
+    private static void Write(Stream stream, string kind, int width, IEnumerable<float>[] lines)
+    {
+        string header = FormattableString.Invariant($"mrtrix {kind}\ncount: {lines.Length}\ndatatype: Float32LE\nfile: . {HeaderBytes}\nEND\n");
+        float[] numbers = [.. lines.SelectMany(line => line.Concat(Enumerable.Repeat(float.NaN, width))), .. Enumerable.Repeat(float.PositiveInfinity, width)];
+        stream.Write(Encoding.ASCII.GetBytes(header.PadRight(HeaderBytes, '\0')));
+        stream.Write(MemoryMarshal.AsBytes(numbers.AsSpan()));
+    }
 }

@@ -9,13 +9,7 @@ internal static class Regions
     /// <summary>The voxels whose centres fall, by world position, in a mask voxel that is not zero, or that holds <paramref name="label"/>.</summary>
     public static Region FromMask(VoxelGrid scanGrid, Image mask, int? label = null, string name = "The mask", ICollection<string>? warnings = null)
     {
-        ImageLimits.CheckAffine(name, mask.Grid);
-        if (mask.Volumes.Count != 1)
-        {
-            throw new BadInputException($"{name}: a mask is one 3-D volume, but this image has {mask.Volumes.Count} volumes.");
-        }
-
-        float[] values = mask.Volumes[0];
+        float[] values = OnlyVolume(mask, name, "a mask");
         bool IsChosen(float value) => label is null ? Math.Abs(value) > 0 : MathF.Round(value) == label;
         Func<int, int?> toMask = Lookup(scanGrid, mask.Grid), toScan = Lookup(mask.Grid, scanGrid);
         Region drawn = Region.Where(mask.Grid, index => IsChosen(values[index]));
@@ -43,6 +37,16 @@ internal static class Regions
             : $"{name}: no voxel has the label {label}.");
     }
 
+    /// <summary>The label at the centre of each voxel of a region, by world position; 0 beyond the image.</summary>
+    public static int[] LabelsIn(Region region, Image image, string name)
+    {
+        float[] values = OnlyVolume(image, name, "a label image");
+        int[] labels = [.. region.Voxels.Select(Lookup(region.Grid, image.Grid)).Select(at => at is null ? 0 : values[at.Value]).Select(value => Math.Abs(value - MathF.Round(value)) > 0.01
+            ? throw new BadInputException($"{name}: labels are whole numbers, but this image holds {value:G6}.")
+            : (int)MathF.Round(value))];
+        return labels.Any(label => label != 0) ? labels : throw new BadInputException($"{name}: no label lies in the fitted region.");
+    }
+
     /// <summary>A box in RAS mm, with full side lengths <paramref name="size"/> along the rows of <paramref name="axes"/>.</summary>
     public static Region FromBox(VoxelGrid grid, Vec3 center, Mat3 axes, Vec3 size)
     {
@@ -67,6 +71,12 @@ internal static class Regions
         int[] shared = [.. a.Voxels.Where(voxel => Array.BinarySearch(b.Voxels, voxel) >= 0)];
         return shared.Length > 0 ? new(a.Grid, shared) : throw new BadInputException(
             $"The mask and the box have no voxel in common: one spans {Extent(a)}, the other {Extent(b)}.");
+    }
+
+    private static float[] OnlyVolume(Image image, string name, string kind)
+    {
+        ImageLimits.CheckAffine(name, image.Grid);
+        return image.Volumes is [var volume] ? volume : throw new BadInputException($"{name}: {kind} is one 3-D volume, but this image has {image.Volumes.Count} volumes.");
     }
 
     /// <summary>A parallelepiped in RAS mm that holds a region's voxels whole.</summary>

@@ -1,5 +1,4 @@
 using Blockhead.Compute;
-using Blockhead.Models.Blocks;
 
 namespace Blockhead.Models;
 
@@ -7,6 +6,9 @@ namespace Blockhead.Models;
 internal sealed record FitControl
 {
     public const int DefaultSeed = 1;
+
+    /// <summary>More than a large server has cores. Any beyond those only queue.</summary>
+    private const int MostThreads = 512;
 
     public int Seed { get; init; } = DefaultSeed;
 
@@ -22,10 +24,15 @@ internal sealed record FitControl
     public Action<FitProgress>? Progress { get; init; }
 
     public ParallelOptions Parallel => new() { MaxDegreeOfParallelism = Threads };
+
+    /// <summary>As a user asks for it, with null for a default.</summary>
+    public static FitControl Of(int? seed, int? threads) => threads < 1
+        ? throw new BadInputException($"The number of threads must be at least 1, not {threads}.")
+        : new() { Seed = seed ?? DefaultSeed, Threads = Math.Min(threads ?? Environment.ProcessorCount, MostThreads) };
 }
 
-/// <summary>A fit on its way: what it is doing, and its score and blocks where it has them.</summary>
-internal sealed record FitProgress(string Stage, double? Aicc = null, IReadOnlyList<Block>? Blocks = null)
+/// <summary>A fit on its way: what it is doing, and its score and state where it has them.</summary>
+internal sealed record FitProgress(string Stage, double? Aicc = null, IFitState? State = null)
 {
     /// <summary>The Rician tensor's AICc on the same region, once known.</summary>
     public double? TensorAicc { get; init; }
@@ -35,4 +42,7 @@ internal sealed record FitProgress(string Stage, double? Aicc = null, IReadOnlyL
 
     /// <summary>Since the fit began.</summary>
     public double Seconds { get; init; }
+
+    /// <summary>A report that names only its stage keeps the score and state of the one before.</summary>
+    public FitProgress After(FitProgress? last) => this with { Aicc = Aicc ?? last?.Aicc, State = State ?? last?.State };
 }

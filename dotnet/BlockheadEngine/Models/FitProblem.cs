@@ -1,5 +1,4 @@
 using Blockhead.Imaging;
-using Blockhead.Models.Blocks;
 
 namespace Blockhead.Models;
 
@@ -12,9 +11,6 @@ internal sealed record FitProblem(Scan Scan, GradientTable Gradients, RegionValu
 {
     public Region Region => Observed.Region;
 
-    /// <summary>Blocks to continue from.</summary>
-    public IReadOnlyList<Block> InitialBlocks { get; init; } = [];
-
-    /// <summary>The streamlines that <see cref="InitialBlocks"/> were made from, if any, in RAS mm.</summary>
-    public IReadOnlyList<Vec3[]> Tracts { get; init; } = [];
+    /// <summary>A state of this model to continue from.</summary>
+    public IFitState? Start { get; init; }
 }

@@ -1,10 +1,9 @@
+using Blockhead.Formats;
 using Blockhead.Imaging;
-using Blockhead.Models.Blocks;
-using Blockhead.Models.Blocks.Fascicles;
 
 namespace Blockhead.Models;
 
-/// <summary>A model with its numbers chosen.</summary>
+/// <summary>A model with its numbers chosen. Saving, streaming, the cohort's table and Slicer know it through this alone.</summary>
 internal interface IFit
 {
     /// <summary>k: every number that was fitted to the data.</summary>
@@ -12,24 +11,27 @@ internal interface IFit
 
     IReadOnlyList<VoxelMap> Maps { get; }
 
-    /// <summary>What the fit saves beside its maps.</summary>
+    IReadOnlyList<Table> Tables => [];
+
+    IReadOnlyList<Surface> Surfaces => [];
+
+    IReadOnlyList<LineSet> LineSets => [];
+
+    /// <summary>What the fit saves beside all those.</summary>
     IReadOnlyList<FitFile> Files => [];
 
-    /// <summary>Most important first; empty for a model that has none.</summary>
-    IReadOnlyList<Block> Blocks => [];
-
-    /// <summary>Largest first; empty for a model without blocks.</summary>
-    IReadOnlyList<Fascicle> Fascicles => [];
+    /// <summary>What another fit can continue from; null unless the model is an <see cref="IResumableModel"/>.</summary>
+    IFitState? State => null;
 
     /// <summary>What the fit decided for itself, such as its background, for the report.</summary>
     IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string>();
 
+    /// <summary>What it found, in a line or two for a person.</summary>
+    IEnumerable<(string Label, string Text)> Findings => [];
+
     /// <summary>The noise-free signal in the fitted region, in the scan's intensities.</summary>
     RegionValues Predict(GradientTable gradients);
 }
-
-/// <summary>An image that a fit offers, saved as <c>Name.nii.gz</c> with <paramref name="Outside"/> beyond the region.</summary>
-internal sealed record VoxelMap(string Name, string Description, RegionValues Values, float Outside = 0);
 
 internal sealed record FitFile(string Name, Action<Stream> Write);
 
@@ -41,7 +43,8 @@ internal interface ISavedFit
     /// <summary>The volumes that were fitted.</summary>
     GradientTable Gradients { get; }
 
-    RegionValues ReadMap(string name);
+    /// <param name="width">How many volumes it must have, where that is known.</param>
+    RegionValues ReadMap(string name, int? width = null);
 
     Stream OpenFile(string name);
 }

@@ -10,8 +10,13 @@ internal interface IModel
 
     IReadOnlyList<ModelOption> Options { get; }
 
-    /// <summary>Whether a fit can start from given blocks or streamlines.</summary>
-    bool TakesStart => false;
+    /// <summary>The fit's table whose rows go into a cohort's, and the columns that do.</summary>
+    (string Name, IEnumerable<string> Columns)? MainTable => null;
+
+    /// <summary>Refuses options that are wrong together, before any scan is read.</summary>
+    void Check(OptionValues options)
+    {
+    }
 
     /// <summary>The kernels that a fit with these options runs on <see cref="FitControl.Gpu"/>. Without any, it is given no GPU.</summary>
     IReadOnlyList<Delegate> Kernels(OptionValues options) => [];

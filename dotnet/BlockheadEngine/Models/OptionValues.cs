@@ -21,6 +21,8 @@ internal sealed class OptionValues
         {
             values.TryAdd(option.Name, option.Default!);
         }
+
+        model.Check(this);
     }
 
     public IReadOnlyDictionary<string, string> All => values;

@@ -114,11 +114,9 @@ internal static class ComparisonFolder
 
     private static string Csv(FitRanking ranking)
     {
-        static string Quoted(string text) => text.AsSpan().ContainsAny(",\"\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
         RankingColumn[] columns = RankingColumn.Of(ranking);
-        string Row(RankedFit fit) =>
-            $"{fit.Rank},{Quoted(fit.Name)},{Quoted(fit.Report.Model)},{string.Join(',', columns.Select(column => column.Value(fit)?.ToString(CultureInfo.InvariantCulture)))}\n";
-        return $"rank,name,model,{string.Join(',', columns.Select(column => column.Key))}\n{string.Concat(ranking.Fits.Select(Row))}";
+        string Row(RankedFit fit) => Table.CsvRow([$"{fit.Rank}", fit.Name, fit.Report.Model, .. columns.Select(column => column.Value(fit)?.ToString(CultureInfo.InvariantCulture) ?? "")]);
+        return Table.CsvRow(["rank", "name", "model", .. columns.Select(column => column.Key)]) + string.Concat(ranking.Fits.Select(Row));
     }
 
     private static bool IsPage(string target) => target.EndsWith(".html", StringComparison.OrdinalIgnoreCase);

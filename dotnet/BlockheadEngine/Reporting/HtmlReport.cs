@@ -106,7 +106,7 @@ internal static class HtmlReport
             <h2>Blocks over the anatomy</h2>
             <p>Each coloured outline is where the slice cuts a block, so blocks that miss these slices do not show. The thin white line is the mask; what reaches beyond it was not fitted to any data. The grey image is {source}.</p>
             <p class="note">Fibre direction: {Key(Colour.OfDirection(new(1, 0, 0)), "left–right")}{Key(Colour.OfDirection(new(0, 1, 0)), "anterior–posterior")}{Key(Colour.OfDirection(new(0, 0, 1)), "superior–inferior")} Oblique fibres mix these colours.</p>
-            {Each(withBlocks, fit => $"<h3>{Label(fit)}: {fit.Report.Blocks:N0} block{(fit.Report.Blocks == 1 ? "" : "s")}</h3>{figures.Blocks(fit.Candidate.Load().Blocks, anatomy, brightest)}")}
+            {Each(withBlocks, fit => $"<h3>{Label(fit)}: {fit.Report.Blocks:N0} block{(fit.Report.Blocks == 1 ? "" : "s")}</h3>{figures.Outlines(fit.Candidate.Load().Surfaces, anatomy, brightest)}")}
             """;
     }
 

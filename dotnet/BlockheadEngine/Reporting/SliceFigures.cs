@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using Blockhead.Imaging;
-using Blockhead.Models.Blocks;
 
 namespace Blockhead.Reporting;
 
@@ -23,18 +22,17 @@ internal sealed class SliceFigures(Region region)
         Row(voxel => Array.BinarySearch(region.Voxels, voxel) is >= 0 and var row ? colour(values.Values[row]) : Colour.Outside, _ => "");
 
     /// <param name="anatomy">A whole volume, which is white from <paramref name="brightest"/> up.</param>
-    public string Blocks(IReadOnlyList<Block> blocks, float[] anatomy, double brightest)
+    public string Outlines(IReadOnlyList<Surface> surfaces, float[] anatomy, double brightest)
     {
-        // The most important block is drawn last, on top.
-        var mesh = BlockMesh.Of([.. blocks.Reverse()]);
+        // The first solid is the most important, so it is drawn last, on top.
         double scale = UnitsPerMillimetre;
         return Row(
             voxel => Colour.Grey(float.IsFinite(anatomy[voxel]) ? anatomy[voxel] / brightest : 0),
-            slice => MaskEdge(slice, scale) + string.Concat(BlockSection.Cut(mesh, slice).Select(section => Outline(section, scale))));
+            slice => MaskEdge(slice, scale) + string.Concat(surfaces.SelectMany(surface => SurfaceSection.Cut(surface, slice)).Reverse().Select(section => Outline(section, scale))));
     }
 
     /// <summary>The colour follows the fibres round a bend. Edges of nearly one colour are drawn as one line, which keeps a whole brain's page small.</summary>
-    private static string Outline(BlockSection section, double scale)
+    private static string Outline(SurfaceSection section, double scale)
     {
         string Points(int first, int last) => string.Join(' ', Enumerable.Range(first, last - first + 1)
             .Select(n => section.Corners[n % section.Corners.Count]).Select(corner => $"{scale * corner.X:0.#},{scale * corner.Y:0.#}"));

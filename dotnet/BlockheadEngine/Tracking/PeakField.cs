@@ -1,5 +1,4 @@
 using Blockhead.Imaging;
-using Blockhead.Models;
 using Blockhead.Noise;
 
 namespace Blockhead.Tracking;

@@ -1,5 +1,5 @@
+using Blockhead.Compute;
 using Blockhead.Imaging;
-using Blockhead.Models;
 
 namespace Blockhead.Tracking;
 

@@ -1,3 +1,5 @@
+using Blockhead.Formats;
+using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Google.Protobuf;
 
@@ -7,6 +9,9 @@ namespace Blockhead.Host.Messages;
 internal static class BlockMessages
 {
     private const int MostBlocks = 1_000_000;
+
+    /// <summary>None for another model's state.</summary>
+    public static IReadOnlyList<Block> Blocks(this IFitState? state) => (state as BlockState)?.Blocks ?? [];
 
     public static IEnumerable<Wire.BlockBatch> ToBatches(this IReadOnlyList<Block> blocks) =>
         blocks.Chunk(Pieces.Rows).Select(rows => new Wire.BlockBatch { Blocks = { rows.Select(ToMessage) } });
@@ -51,8 +56,12 @@ internal static class BlockMessages
         });
     }
 
-    public static IEnumerable<Wire.TablePiece> ToTablePieces(this IReadOnlyList<Block> blocks) =>
-        Pieces.OfTable(blocks, BlockTable.Columns.Select(c => (c.Name, c.Unit, c.Description, c.Value)));
+    /// <summary>Without the blocks' numbers, which are their places in the list.</summary>
+    public static IEnumerable<Wire.TablePiece> ToTablePieces(this IReadOnlyList<Block> blocks)
+    {
+        Table table = BlockTable.Of(blocks);
+        return (table with { Columns = [.. table.Columns.Skip(1)] }).ToPieces();
+    }
 
     private static Wire.Block ToMessage(Block block)
     {

@@ -1,3 +1,5 @@
+using Blockhead.Formats;
+using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Blocks.Fascicles;
 
@@ -9,20 +11,14 @@ internal static class FascicleMessages
     public static Wire.Fascicle ToMessage(this Fascicle fascicle) =>
         new() { BlockNumbers = { fascicle.Blocks }, BranchOf = fascicle.BranchOf, Profile = { fascicle.Profile.Select(ToMessage) } };
 
-    public static IEnumerable<Wire.TablePiece> ToTablePieces(this IReadOnlyList<Fascicle> fascicles, IReadOnlyList<Block> blocks)
+    /// <summary>None for another model's fit.</summary>
+    public static IReadOnlyList<Fascicle> Fascicles(this IFit fit) => (fit as BlockFit)?.Fascicles ?? [];
+
+    /// <summary>GetFascicleTable has no column of numbers, and gives the measurements before the counts.</summary>
+    public static IEnumerable<Wire.TablePiece> ToFascicleTablePieces(this IFit fit)
     {
-        ILookup<int, Block> owned = blocks.ToLookup(block => block.Fascicle);
-        return Pieces.OfTable<int>(Enumerable.Range(0, fascicles.Count),
-        [
-            ("length", "mm", "Length of the centre line", row => fascicles[row].Length),
-            ("volume", "mm3", "Volume", row => fascicles[row].Volume),
-            ("fa", "", "Mean fractional anisotropy", row => fascicles[row].Tissue.Fa),
-            ("md", "mm2/s", "Mean diffusivity", row => fascicles[row].Tissue.Md),
-            ("ad", "mm2/s", "Mean axial diffusivity", row => fascicles[row].Tissue.Ad),
-            ("rd", "mm2/s", "Mean radial diffusivity", row => fascicles[row].Tissue.Rd),
-            ("blocks", "", "How many blocks it owns", row => owned[row + 1].Count()),
-            ("branch_of", "", "The fascicle whose trunk it shares; 0 for none", row => fascicles[row].BranchOf),
-        ]);
+        Table table = FascicleTables.Summary(fit.Fascicles(), fit.State.Blocks());
+        return (table with { Columns = [.. table.Columns.Skip(1).OrderBy(column => column.Name is "blocks" or "branch_of")] }).ToPieces();
     }
 
     private static Wire.Station ToMessage(Station station) => new()

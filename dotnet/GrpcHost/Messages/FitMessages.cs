@@ -8,49 +8,28 @@ namespace Blockhead.Host.Messages;
 /// <summary>Models, settings, progress and results, to and from their messages.</summary>
 internal static class FitMessages
 {
-    /// <summary>More than any machine's cores, and within what <see cref="ParallelOptions"/> can use.</summary>
-    private const int MostThreads = 4096;
-
     public static Wire.Model ToMessage(this IModel model) => new() { Name = model.Name, Summary = model.Summary, Options = { model.Options.Select(ToMessage) } };
 
-    public static FitSettings ToSettings(this Wire.FitSettings message, IReadOnlyList<Block> initialBlocks, IReadOnlyList<Vec3[]> tracts)
+    /// <summary>All but the mask and the start, which the host holds.</summary>
+    public static FitRequest ToRequest(this Wire.FitSettings message, IReadOnlyList<Vec3[]> tracts) => new()
     {
-        if (message.HasTimeLimit && !(message.TimeLimit is > 0 and <= int.MaxValue))
-        {
-            throw new BadInputException($"The time limit must be a positive number of seconds, not {message.TimeLimit}.");
-        }
+        Model = message.Model is "" ? ModelCatalog.Default.Name : message.Model,
+        Options = message.Options,
+        BoxRas = message.Box is { } box ? (box.Center.ToVec3("The box's center"), box.Axes.ToRows("The box"), box.Size.ToVec3("The box's size")) : null,
+        Sigma = message.HasSigma ? message.Sigma : null,
+        TimeLimit = message.HasTimeLimit ? message.TimeLimit : null,
+        Device = message.Device is "" ? DeviceChooser.Auto : message.Device,
+        Tracts = tracts.Count == 0 ? null : new("The streamlines to start from", (_, take) => tracts.ToList().ForEach(take)),
+    };
 
-        var settings = new FitSettings
-        {
-            Model = message.Model is "" ? ModelCatalog.Default.Name : message.Model,
-            Options = message.Options,
-            Sigma = message.HasSigma ? message.Sigma : null,
-            TimeLimit = message.HasTimeLimit ? TimeSpan.FromSeconds(message.TimeLimit) : null,
-            Device = message.Device is "" ? DeviceChooser.Auto : message.Device,
-            InitialBlocks = BlockCheck.Checked(initialBlocks),
-            Tracts = tracts,
-        };
-        settings.Check();
-        return settings;
-    }
-
-    public static FitControl ToControl(this Wire.FitSettings message)
-    {
-        if (message is { HasThreads: true, Threads: < 1 or > MostThreads })
-        {
-            throw new BadInputException($"The number of threads must be from 1 to {MostThreads}, not {message.Threads}.");
-        }
-
-        var defaults = new FitControl();
-        return new() { Seed = message.HasSeed ? message.Seed : defaults.Seed, Threads = message.HasThreads ? message.Threads : defaults.Threads };
-    }
+    public static FitControl ToControl(this Wire.FitSettings message) => FitControl.Of(message.HasSeed ? message.Seed : null, message.HasThreads ? message.Threads : null);
 
     public static Wire.Progress ToMessage(this FitProgress progress, bool hasPreview)
     {
-        var message = new Wire.Progress { Stage = progress.Stage, Seconds = progress.Seconds, HasPreview = hasPreview };
+        var message = new Wire.Progress { Stage = progress.Stage, Seconds = progress.Seconds, HasPreview = hasPreview, Warnings = { progress.Warnings } };
         IfPresent(progress.Aicc, aicc => message.Aicc = aicc);
         IfPresent(progress.TensorAicc, aicc => message.TensorAicc = aicc);
-        IfPresent(progress.Blocks?.Count, count => message.BlockCount = (uint)count);
+        IfPresent((progress.State as BlockState)?.Count, count => message.BlockCount = (uint)count);
         return message;
     }
 
@@ -68,10 +47,13 @@ internal static class FitMessages
             Seconds = report.Seconds,
             StoppedEarly = report.StoppedEarly,
             Device = report.Device ?? DeviceChooser.Cpu,
-            BlockCount = (uint)fit.Blocks.Count,
-            FascicleCount = (uint)fit.Fascicles.Count,
+            BlockCount = (uint)fit.Fit.State.Blocks().Count,
+            FascicleCount = (uint)fit.Fit.Fascicles().Count,
             Warnings = { report.Warnings },
             Maps = { fit.Maps.Select(map => new Wire.MapInfo { Name = map.Name, Description = map.Description, VolumeCount = (uint)map.Values.Width }) },
+            Tables = { fit.Fit.Tables.Select(table => new Wire.ResultInfo { Name = table.Name, Description = table.Description }) },
+            Surfaces = { fit.Fit.Surfaces.Select(surface => new Wire.ResultInfo { Name = surface.Name, Description = surface.Description }) },
+            LineSets = { fit.Fit.LineSets.Select(set => new Wire.ResultInfo { Name = set.Name, Description = set.Description }) },
             FileNames = { fit.Files.Select(file => file.Name) },
         };
         IfPresent(report.Aicc, aicc => summary.Aicc = aicc);

@@ -25,13 +25,6 @@ internal static class Pieces
         }
     }
 
-    /// <summary>Without rows there is still one piece, to name the columns.</summary>
-    public static IEnumerable<Wire.TablePiece> OfTable<T>(IEnumerable<T> rows, IEnumerable<(string Name, string Unit, string Description, Func<T, double> Value)> columns) =>
-        rows.Chunk(Rows).DefaultIfEmpty([]).Select(some => new Wire.TablePiece
-        {
-            Columns = { columns.Select(c => new Wire.Column { Name = c.Name, Unit = c.Unit, Description = c.Description, Values = { some.Select(c.Value) } }) },
-        });
-
     public static IEnumerable<Wire.Chunk> Numbered(IEnumerable<ByteString> pieces)
     {
         ulong offset = 0;

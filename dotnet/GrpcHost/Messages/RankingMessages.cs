@@ -21,13 +21,18 @@ internal static class RankingMessages
         }
     }
 
-    public static Wire.Ranking ToMessage(this FitRanking ranking, Wire.CompareRequest request) => new()
+    public static Wire.Ranking ToMessage(this FitRanking ranking, Wire.CompareRequest request)
     {
-        Fits = { ranking.Fits.Select(fit => ToMessage(fit, request.Fits.First(asked => asked.Name == fit.Name).FitId)) },
-        N = (ulong)ranking.Best.Report.N,
-        Sigma = ranking.Best.Report.Sigma,
-        Warnings = { ranking.Warnings },
-    };
+        var message = new Wire.Ranking
+        {
+            Fits = { ranking.Fits.Select(fit => ToMessage(fit, request.Fits.First(asked => asked.Name == fit.Name).FitId)) },
+            N = (ulong)ranking.Best.Report.N,
+            Sigma = ranking.Best.Report.Sigma,
+            Warnings = { ranking.Warnings },
+        };
+        FitMessages.IfPresent(ranking.TruthS0, s0 => message.TruthS0 = s0);
+        return message;
+    }
 
     private static Wire.RankedFit ToMessage(RankedFit fit, string id)
     {
@@ -43,6 +48,11 @@ internal static class RankingMessages
         };
         FitMessages.IfPresent(fit.Report.Aicc, aicc => message.Aicc = aicc);
         FitMessages.IfPresent(fit.DeltaAicc, delta => message.DeltaAicc = delta);
+        FitMessages.IfPresent(fit.Rmspe, rmspe => message.Rmspe = rmspe);
+        FitMessages.IfPresent(fit.HeldOut?.NegLogLikelihood, loss => message.HeldOutNegLogLikelihood = loss);
+        FitMessages.IfPresent(fit.HeldOut?.Rmse, rmse => message.HeldOutRmse = rmse);
+        FitMessages.IfPresent(fit.Repeat?.NegLogLikelihood, loss => message.RepeatNegLogLikelihood = loss);
+        FitMessages.IfPresent(fit.Repeat?.RelativeRmse, rmse => message.RepeatRelativeRmse = rmse);
         return message;
     }
 }

@@ -114,9 +114,8 @@ internal sealed class EngineService : IDisposable
 
         Scan scan = gradients is null ? throw OutOfOrder() : Scan.Create(image.Finish(), gradients, warnings);
 
-        // Done now, the check holds up no fit's first blocks.
-        ScanSurvey.Of(scan).CheckTable();
-        return new() { ScanId = scans.Add(scan, room), Warnings = { scan.Warnings } };
+        string[] tableWarnings = ScanSurvey.Of(scan).CheckTable();
+        return new() { ScanId = scans.Add(scan, room), Warnings = { scan.Warnings, tableWarnings } };
     }
 
     public async Task<Wire.UploadMaskResponse> UploadMask(IAsyncEnumerable<Wire.UploadMaskRequest> requests)
@@ -154,15 +153,15 @@ internal sealed class EngineService : IDisposable
             tracts.AddBatch(request.Tracts, room);
             return (null, new());
         });
-        FitSettings settings = asked.ToSettings(blocks, tracts);
+        FitRequest wanted = asked.ToRequest(tracts) with { Mask = MaskOf(asked), Start = StartOf(asked, blocks) };
+        wanted.Check();
         using Capacity.Lease borrowed = scans.Borrow(asked.ScanId, out Scan scan);
-        MemoryCost.CheckedCells(settings.InitialBlocks, scan.Grid);
-        List<string> warnings = [.. scan.Warnings];
-        Region? region = ChooseRegion(scan.Grid, asked, warnings);
+        MemoryCost.CheckedCells(wanted.Start.Blocks(), scan.Grid);
+        (scan, Region? region) = wanted.Locate(scan);
 
         // Room for the result is taken first, so that finished work is never refused.
         room.Add("The fit", MemoryCost.OfFit(region?.Count ?? scan.Grid.VoxelCount, scan.Gradients.Count));
-        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan with { Warnings = warnings }, region, settings, control)), asked.ToControl(), fitting);
+        var job = new FitJob(control => FinishedFit.Of(FitRunner.Run(scan, region, wanted, control)), asked.ToControl(), fitting);
         string id = fits.Add(job, room);
         using CancellationTokenRegistration onCancel = cancel.Register(job.Discard);
         bool delivered = false;
@@ -204,10 +203,10 @@ internal sealed class EngineService : IDisposable
         BlocksOf(request.FitId).ToTablePieces().Select(piece => new Wire.GetBlockTableResponse { Table = piece });
 
     public IEnumerable<Wire.GetFasciclesResponse> GetFascicles(Wire.GetFasciclesRequest request) =>
-        fits[request.FitId].Result.Fascicles.Select(fascicle => new Wire.GetFasciclesResponse { Fascicle = fascicle.ToMessage() });
+        fits[request.FitId].Result.Fit.Fascicles().Select(fascicle => new Wire.GetFasciclesResponse { Fascicle = fascicle.ToMessage() });
 
     public IEnumerable<Wire.GetFascicleTableResponse> GetFascicleTable(Wire.GetFascicleTableRequest request) =>
-        fits[request.FitId].Result.Fascicles.ToTablePieces(BlocksOf(request.FitId)).Select(piece => new Wire.GetFascicleTableResponse { Table = piece });
+        fits[request.FitId].Result.Fit.ToFascicleTablePieces().Select(piece => new Wire.GetFascicleTableResponse { Table = piece });
 
     public IEnumerable<Wire.GetMeshResponse> GetMesh(Wire.GetMeshRequest request) =>
         BlocksOf(request.FitId).ToMeshPieces().Select(piece => new Wire.GetMeshResponse { Mesh = piece });
@@ -217,6 +216,20 @@ internal sealed class EngineService : IDisposable
         VoxelMap map = Named(fits[request.FitId].Result.Maps, candidate => candidate.Name, request.Name, "map");
         return (request.Crop ? map.Values.Cropped() : map.Values).ToPieces(map.Outside).Select(piece => new Wire.GetMapResponse { Image = piece });
     }
+
+    public IEnumerable<Wire.GetTableResponse> GetTable(Wire.GetTableRequest request) =>
+        Named(fits[request.FitId].Result.Fit.Tables, table => table.Name, request.Name, "table").ToPieces().Select(piece => new Wire.GetTableResponse { Table = piece });
+
+    public IEnumerable<Wire.GetSurfaceResponse> GetSurface(Wire.GetSurfaceRequest request) =>
+        Named(fits[request.FitId].Result.Fit.Surfaces, surface => surface.Name, request.Name, "surface").ToPieces().Select(piece => new Wire.GetSurfaceResponse { Shape = piece });
+
+    public IEnumerable<Wire.GetLinesResponse> GetLines(Wire.GetLinesRequest request) =>
+        Named(fits[request.FitId].Result.Fit.LineSets, set => set.Name, request.Name, "set of lines").ToPieces().Select(piece => new Wire.GetLinesResponse { Shape = piece });
+
+    /// <summary>The one warning, that the fit was stopped early, is in the fit's summary.</summary>
+    public IEnumerable<Wire.GetRegionAveragesResponse> GetRegionAverages(Wire.GetRegionAveragesRequest request) =>
+        RegionAverages.Of(fits[request.FitId].Result.Candidate with { Name = "The fit" }, masks[request.MaskId], "The labels", warnings: [])
+            .ToPieces().Select(piece => new Wire.GetRegionAveragesResponse { Table = piece });
 
     public IEnumerable<Wire.GetHistoryResponse> GetHistory(Wire.GetHistoryRequest request) =>
         fits[request.FitId].Result.Report.History.Chunk(Pieces.Rows).Select(rows => new Wire.GetHistoryResponse { Points = { rows.Select(point => point.ToMessage()) } });
@@ -244,8 +257,15 @@ internal sealed class EngineService : IDisposable
         using Capacity.Lease room = capacity.ForCall();
         Candidate[] candidates = [.. request.Fits.Select(fit => fits[fit.FitId].Result.Candidate with { Name = fit.Name })];
         Scan? scan = request.ScanId is "" ? null : scans[request.ScanId];
-        room.Add("The comparison", MemoryCost.OfComparison(candidates));
-        (FitRanking ranking, byte[]? html) = await shortJobs.Run(() => Rank(candidates, scan, request.Html), cancel);
+        Scan? repeat = request.RepeatScanId is "" ? null : scans[request.RepeatScanId];
+        var tests = new ComparisonRequest(
+            request.TruthScanId is "" ? null : new("The truth", scans[request.TruthScanId].Image, S0: null),
+            request.HasTruthS0 ? request.TruthS0 : null,
+            request.HasFolds ? request.Folds : null,
+            repeat is null ? null : _ => (repeat, "The repeat"));
+        FitControl control = FitControl.Of(seed: null, request.HasThreads ? request.Threads : null) with { Stop = cancel };
+        room.Add("The comparison", MemoryCost.OfComparison(candidates, tests.Refits));
+        (FitRanking ranking, byte[]? html) = await (tests.Refits ? fitting : shortJobs).Run(() => Rank(candidates, tests, scan, request.Html, control), cancel);
         yield return new() { Ranking = ranking.ToMessage(request) };
         foreach (Wire.ImagePiece piece in ranking.BestModel.ToPieces())
         {
@@ -283,14 +303,17 @@ internal sealed class EngineService : IDisposable
         return (settings ?? throw OutOfOrder(), blocks);
     }
 
-    private static (FitRanking, byte[]? Html) Rank(Candidate[] candidates, Scan? scan, bool html)
+    private static (FitRanking, byte[]? Html) Rank(Candidate[] candidates, ComparisonRequest tests, Scan? scan, bool html, FitControl control)
     {
         var ranking = FitRanking.Of(candidates);
         if (scan is not null && Comparability.ScanDifference(ranking.Witness, scan) is { } difference)
         {
-            (ranking, scan) = (ranking with { Warnings = [.. ranking.Warnings, $"The report leaves out the given scan, which is not the one that was fitted ({difference})."] }, null);
+            (ranking, scan) = tests.Refits
+                ? throw new BadInputException($"The given scan is not the one that was fitted ({difference}).")
+                : (ranking with { Warnings = [.. ranking.Warnings, $"The report leaves out the given scan, which is not the one that was fitted ({difference})."] }, default(Scan));
         }
 
+        ranking = tests.Score(ranking, scan, control);
         return (ranking, html ? Encoding.UTF8.GetBytes(HtmlReport.Of(ranking, scan)) : null);
     }
 
@@ -310,19 +333,20 @@ internal sealed class EngineService : IDisposable
         capacity.ReturnFreedMemory(fitting.IsBusy);
     }
 
-    private IReadOnlyList<Block> BlocksOf(string fitId) => fits[fitId].Result.Blocks;
+    private IReadOnlyList<Block> BlocksOf(string fitId) => fits[fitId].Result.Fit.State.Blocks();
 
-    private Region? ChooseRegion(VoxelGrid grid, Wire.FitSettings asked, List<string> warnings)
+    private Func<VoxelGrid, ICollection<string>, Region>? MaskOf(Wire.FitSettings asked) => asked switch
     {
-        if (asked is { HasMaskLabel: true, MaskId: "" })
-        {
-            throw new BadInputException("A label was given without a mask.");
-        }
+        { MaskId: "", HasMaskLabel: true } => throw new BadInputException("A label was given without a mask."),
+        { MaskId: "" } => null,
+        _ => (grid, warnings) => Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? asked.MaskLabel : null, warnings: warnings),
+    };
 
-        Region? mask = asked.MaskId is "" ? null : Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? asked.MaskLabel : null, warnings: warnings);
-        Region? box = asked.Box is { } given
-            ? Regions.FromBox(grid, given.Center.ToVec3("The box's center"), given.Axes.ToRows("The box"), given.Size.ToVec3("The box's size"))
-            : null;
-        return mask is not null && box is not null ? Regions.Intersect(mask, box) : mask ?? box;
-    }
+    private IFitState? StartOf(Wire.FitSettings asked, List<Block> blocks) => (asked.StartFitId, blocks) switch
+    {
+        ("", []) => null,
+        ("", _) => new BlockState(BlockCheck.Checked(blocks)),
+        (string id, []) => fits[id].Result.Fit.State ?? throw new BadInputException($"A fit of the model '{fits[id].Result.Report.Model}' has nothing to continue from."),
+        _ => throw new BadInputException("Give one start: either a fit or blocks."),
+    };
 }

@@ -14,6 +14,9 @@ internal sealed class FitJob
     private const int PausePerEffort = 9;
 
     private readonly Action stop, leaveQueue;
+
+    /// <summary>The progress that has warnings, which no later one may overwrite. It wakes the reader at once.</summary>
+    private readonly TaskCompletionSource<FitProgress> warned = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile FitProgress? latest;
     private volatile bool discarded;
 
@@ -51,18 +54,28 @@ internal sealed class FitJob
     {
         FitProgress? sent = null;
         TimeSpan pause = ShortestPause;
+        Task<FitProgress>? unsentWarnings = warned.Task;
         for (bool ended = false; !ended;)
         {
-            ended = await Task.WhenAny(Work, Task.Delay(pause)) == Work;
+            await Task.WhenAny(Work, Task.Delay(pause), unsentWarnings ?? (Task)Work);
+            ended = Work.IsCompleted;
             if (discarded)
             {
                 throw new OperationCanceledException();
             }
 
-            if (latest is { } progress && !ReferenceEquals(progress, sent))
+            // Read first, so that it cannot be later than warnings that are still to be sent.
+            FitProgress? progress = latest;
+            if (unsentWarnings is { IsCompleted: true })
+            {
+                yield return new() { Progress = (await unsentWarnings).ToMessage(hasPreview: false) };
+                (unsentWarnings, progress) = (null, latest);
+            }
+
+            if (progress is not null && !ReferenceEquals(progress, sent))
             {
                 long start = Stopwatch.GetTimestamp();
-                Wire.FitResponse[] update = Describe(progress, preview && progress.Blocks != sent?.Blocks ? progress.Blocks : null);
+                Wire.FitResponse[] update = Describe(progress, preview && !ReferenceEquals(progress.State, sent?.State) ? (progress.State as BlockState)?.Blocks : null);
                 pause = new[] { ShortestPause, PausePerEffort * Stopwatch.GetElapsedTime(start) }.Max();
                 sent = progress;
                 foreach (Wire.FitResponse message in update)
@@ -80,6 +93,13 @@ internal sealed class FitJob
         new() { Progress = progress.ToMessage(hasPreview: preview is not null) },
     ];
 
-    /// <summary>A report that names only its stage must not hide blocks that no reader has seen yet.</summary>
-    private void Note(FitProgress progress) => latest = progress with { Aicc = progress.Aicc ?? latest?.Aicc, Blocks = progress.Blocks ?? latest?.Blocks };
+    private void Note(FitProgress progress)
+    {
+        if (progress.Warnings.Count > 0)
+        {
+            warned.TrySetResult(progress);
+        }
+
+        latest = progress.After(latest) with { Warnings = [] };
+    }
 }

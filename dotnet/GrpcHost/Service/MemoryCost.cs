@@ -25,12 +25,12 @@ internal static class MemoryCost
 
     public static long OfFit(long voxels, long volumes) => sizeof(float) * voxels * (volumes + MapColumns);
 
-    /// <summary>A map for each fit, and the samples or the prediction of one.</summary>
-    public static long OfComparison(IReadOnlyList<Candidate> fits) =>
-        fits.Sum(fit => OfImage(fit.Region.Grid, 1)) + fits.Take(1).Sum(fit => OfFit(fit.Region.Count, fit.Gradients.Count));
+    /// <summary>A map for each fit, and the samples or the prediction of one. A refit holds its own beside both scans' samples.</summary>
+    public static long OfComparison(IReadOnlyList<Candidate> fits, bool refits) =>
+        fits.Sum(fit => OfImage(fit.Region.Grid, 1)) + fits.Take(1).Sum(fit => (refits ? 4 : 1) * OfFit(fit.Region.Count, fit.Gradients.Count));
 
     public static long Of(FinishedFit fit) =>
-        fit.Maps.Sum(map => sizeof(float) * map.Values.Values.LongLength) + sizeof(int) * (long)fit.Report.Voxels + (long)BytesPerBlock * fit.Blocks.Count;
+        fit.Maps.Sum(map => sizeof(float) * map.Values.Values.LongLength) + sizeof(int) * (long)fit.Report.Voxels + (long)BytesPerBlock * fit.Report.Blocks;
 
     /// <summary>The image that a file's header promises, as float32. Zero for a file that no reader would take for an image.</summary>
     public static long Unpacked(string name, byte[] file)

@@ -55,6 +55,18 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
     public override Task GetMap(Wire.GetMapRequest request, IServerStreamWriter<Wire.GetMapResponse> responseStream, ServerCallContext context) =>
         Send(service.GetMap(request).ToAsyncEnumerable(), responseStream, context);
 
+    public override Task GetTable(Wire.GetTableRequest request, IServerStreamWriter<Wire.GetTableResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetTable(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetSurface(Wire.GetSurfaceRequest request, IServerStreamWriter<Wire.GetSurfaceResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetSurface(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetLines(Wire.GetLinesRequest request, IServerStreamWriter<Wire.GetLinesResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetLines(request).ToAsyncEnumerable(), responseStream, context);
+
+    public override Task GetRegionAverages(Wire.GetRegionAveragesRequest request, IServerStreamWriter<Wire.GetRegionAveragesResponse> responseStream, ServerCallContext context) =>
+        Send(service.GetRegionAverages(request).ToAsyncEnumerable(), responseStream, context);
+
     public override Task GetHistory(Wire.GetHistoryRequest request, IServerStreamWriter<Wire.GetHistoryResponse> responseStream, ServerCallContext context) =>
         Send(service.GetHistory(request).ToAsyncEnumerable(), responseStream, context);
 

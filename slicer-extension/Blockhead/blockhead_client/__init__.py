@@ -11,11 +11,13 @@ from .errors import BadInputError, BlockheadError, CancelledError, HostError, No
 from .fascicles import Fascicle
 from .fit import Fit, History
 from .geometry import Box
+from .held import Mask
 from .images import Image
 from .job import Job, Progress
 from .models import Model, ModelOption
-from .scan import Mask, Scan
+from .scan import Scan
 from .scan_data import Phantom, ScanData
+from .shapes import Lines, Surface
 from .transport import Call, Transport
 
 __all__ = [
@@ -34,6 +36,7 @@ __all__ = [
     "HostError",
     "Image",
     "Job",
+    "Lines",
     "Mask",
     "Mesh",
     "Model",
@@ -44,6 +47,7 @@ __all__ = [
     "RankedFit",
     "Scan",
     "ScanData",
+    "Surface",
     "TokenError",
     "Transport",
 ]

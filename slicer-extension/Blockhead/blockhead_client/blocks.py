@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .geometry import decode_vector, encode_vector, encode_vectors, shaped
+from .shapes import joined
 from .transport import CHUNK_BYTES, optional
 from .v1 import blocks_pb2
 
@@ -76,12 +77,12 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One measurement of every block or fascicle. NaN where the data do not determine it."""
+    """One column of a table: numbers, with NaN where the data do not determine one, or else `str` objects."""
 
     name: str
     unit: str
     description: str
-    values: NDArray[np.float64]
+    values: NDArray[Any]
 
 
 def encode_blocks(blocks: Iterable[Block]) -> list[blocks_pb2.BlockBatch]:
@@ -101,24 +102,22 @@ def decode_blocks(batches: Iterable[blocks_pb2.BlockBatch]) -> list[Block]:
 
 
 def decode_mesh(pieces: Sequence[blocks_pb2.MeshPiece]) -> Mesh:
-    def join(name: str, dtype: str) -> NDArray[Any]:
-        return np.frombuffer(bytearray().join(getattr(piece, name) for piece in pieces), dtype)
-
     return Mesh(
-        points=join("points_ras", "<f4").reshape(-1, 3),
-        triangles=join("triangles", "<i4").reshape(-1, 3),
-        block_of_triangle=join("block_of_triangle", "<i4"),
-        fibre_of_triangle=join("fibre_of_triangle_ras", "<f4").reshape(-1, 3),
-        stretch_of_triangle=join("stretch_of_triangle", "<i4"),
-        streaks=join("streaks_ras", "<f4").reshape(-1, 2, 3),
-        block_of_streak=join("block_of_streak", "<i4"),
+        points=joined(pieces, "points_ras", "<f4").reshape(-1, 3),
+        triangles=joined(pieces, "triangles", "<i4").reshape(-1, 3),
+        block_of_triangle=joined(pieces, "block_of_triangle", "<i4"),
+        fibre_of_triangle=joined(pieces, "fibre_of_triangle_ras", "<f4").reshape(-1, 3),
+        stretch_of_triangle=joined(pieces, "stretch_of_triangle", "<i4"),
+        streaks=joined(pieces, "streaks_ras", "<f4").reshape(-1, 2, 3),
+        block_of_streak=joined(pieces, "block_of_streak", "<i4"),
     )
 
 
 def decode_table(pieces: Iterable[blocks_pb2.TablePiece]) -> dict[str, Column]:
     table = {}
     for parts in zip(*(piece.columns for piece in pieces)):
-        values = np.array([value for part in parts for value in part.values], dtype=np.float64)
+        cells = [cell for part in parts for cell in (*part.values, *part.texts)]
+        values = np.array(cells, dtype=object if parts[0].is_text else np.float64)
         table[parts[0].name] = Column(parts[0].name, parts[0].unit, parts[0].description, values)
     return table
 

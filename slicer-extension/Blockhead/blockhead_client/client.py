@@ -16,11 +16,12 @@ from .errors import BadInputError
 from .files import encode_files, read_folder
 from .fit import Fit
 from .geometry import encode_gradients, encode_grid
+from .held import Mask
 from .host_process import HostProcess
 from .images import Image, decode_image, encode_image
 from .in_process_transport import InProcessTransport
 from .models import Model, decode_model
-from .scan import Mask, Scan
+from .scan import Scan
 from .scan_data import Phantom, ScanData, decode_phantom, decode_scan
 from .scan_files import encode_scan_files
 from .transport import Transport, response, responses
@@ -152,14 +153,35 @@ class Client:
         return Fit(self._transport, response(self._transport, "LoadFit", requests).summary)
 
     def compare(
-        self, fits: Mapping[str, Fit] | Iterable[Fit], *, html: bool = False, scan: Scan | None = None
+        self,
+        fits: Mapping[str, Fit] | Iterable[Fit],
+        *,
+        html: bool = False,
+        scan: Scan | None = None,
+        folds: int | None = None,
+        repeat: Scan | None = None,
+        truth: Scan | None = None,
+        truth_s0: float | None = None,
+        threads: int | None = None,
     ) -> Comparison:
         """Ranks this client's fits of one scan, region and noise level by AICc, and refuses any others.
 
         A mapping gives the fits their names; otherwise they take their models'. `html` adds the report,
         which draws the blocks over `scan`, or without it over a fit's prediction.
+
+        `folds` cross-validates over gradient directions, and `repeat` is a second scan to predict. Both
+        refit each model on `threads` cores, and need `scan`. `truth` is the scan without its noise.
         """
-        return compare(self._transport, fits, html, scan.id if scan else "")
+        request = service.CompareRequest(
+            html=html,
+            scan_id=scan.id if scan else None,
+            folds=folds,
+            repeat_scan_id=repeat.id if repeat else None,
+            truth_scan_id=truth.id if truth else None,
+            truth_s0=truth_s0,
+            threads=threads,
+        )
+        return compare(self._transport, fits, request)
 
     def render(
         self,

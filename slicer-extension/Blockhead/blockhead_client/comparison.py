@@ -27,6 +27,15 @@ class RankedFit:
     bic: float
     best_share: float
     """The part of the region's voxels in which this fit is the best."""
+    rmspe: float | None = None
+    """With a truth: the root mean square of predicted minus true signal, over `Comparison.truth_s0`."""
+    held_out_neg_log_likelihood: float | None = None
+    """With folds: how well refits predict the samples that were kept from them."""
+    held_out_rmse: float | None = None
+    repeat_neg_log_likelihood: float | None = None
+    """With a repeat: how well the fit predicts it."""
+    repeat_relative_rmse: float | None = None
+    """Below 1, the fit predicts the repeat better than the fitted scan does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +49,14 @@ class Comparison:
     """The rank of each voxel's best fit, and zero outside the region."""
     html: str | None = field(repr=False)
     """The self-contained report, if it was asked for."""
+    truth_s0: float | None = None
 
 
 def compare(
-    transport: Transport, fits: Mapping[str, Fit] | Iterable[Fit], html: bool, scan_id: str
+    transport: Transport, fits: Mapping[str, Fit] | Iterable[Fit], request: service.CompareRequest
 ) -> Comparison:
     named = fits if isinstance(fits, Mapping) else _named_by_model(fits)
-    asked = [comparing_pb2.NamedFit(fit_id=fit.id, name=name) for name, fit in named.items()]
-    request = service.CompareRequest(fits=asked, html=html, scan_id=scan_id)
+    request.fits.extend(comparing_pb2.NamedFit(fit_id=fit.id, name=name) for name, fit in named.items())
     first, *rest = responses(transport, "Compare", [request])
     files = decode_files(r.html for r in rest if r.HasField("html"))
     return Comparison(
@@ -57,6 +66,7 @@ def compare(
         warnings=list(first.ranking.warnings),
         best_model=decode_image(r.best_model for r in rest if r.HasField("best_model")),
         html=next((content.decode() for content in files.values()), None),
+        truth_s0=optional(first.ranking, "truth_s0"),
     )
 
 
@@ -70,5 +80,7 @@ def _named_by_model(fits: Iterable[Fit]) -> dict[str, Fit]:
 
 
 def _ranked(rank: int, row: comparing_pb2.RankedFit, fit: Fit) -> RankedFit:
-    aicc, delta = optional(row, "aicc"), optional(row, "delta_aicc")
-    return RankedFit(rank, row.name, fit, row.k, row.neg_log_likelihood, aicc, delta, row.bic, row.best_share)
+    maybe = {f.name: optional(row, f.name) for f in row.DESCRIPTOR.fields if f.containing_oneof}
+    return RankedFit(
+        rank, row.name, fit, row.k, row.neg_log_likelihood, bic=row.bic, best_share=row.best_share, **maybe
+    )

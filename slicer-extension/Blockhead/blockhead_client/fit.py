@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 from .blocks import Block, Column, Mesh, decode_blocks, decode_mesh, decode_table
 from .fascicles import Fascicle, decode_fascicle
 from .files import decode_files, write_folder
-from .held import Held
+from .held import Held, Mask
 from .images import Image, decode_image
+from .shapes import Lines, Surface, decode_lines, decode_surface
 from .transport import Transport, optional, responses
 from .v1 import engine_service_pb2 as service
 from .v1 import fitting_pb2
@@ -51,6 +52,9 @@ class Fit(Held):
         self.warnings: list[str] = list(summary.warnings)
         self.maps: dict[str, str] = {info.name: info.description for info in summary.maps}
         self.map_volumes: dict[str, int] = {info.name: info.volume_count for info in summary.maps}
+        self.tables: dict[str, str] = {info.name: info.description for info in summary.tables}
+        self.surfaces: dict[str, str] = {info.name: info.description for info in summary.surfaces}
+        self.line_sets: dict[str, str] = {info.name: info.description for info in summary.line_sets}
         self.file_names: list[str] = list(summary.file_names)
 
     def __repr__(self) -> str:
@@ -64,9 +68,25 @@ class Fit(Held):
         """Most important first."""
         return decode_blocks(r.blocks for r in self._get("GetBlocks", service.GetBlocksRequest()))
 
-    def table(self) -> dict[str, Column]:
-        """Measurements by name, with the rows in the order of `blocks()`."""
-        return decode_table(r.table for r in self._get("GetBlockTable", service.GetBlockTableRequest()))
+    def table(self, name: str | None = None) -> dict[str, Column]:
+        """One of `tables`, by column. With no name, the blocks' measurements in the order of `blocks()`."""
+        if name is None:
+            return decode_table(r.table for r in self._get("GetBlockTable", service.GetBlockTableRequest()))
+        return decode_table(r.table for r in self._get("GetTable", service.GetTableRequest(name=name)))
+
+    def surface(self, name: str) -> Surface:
+        """One of `surfaces`."""
+        request = service.GetSurfaceRequest(name=name)
+        return decode_surface([r.shape for r in self._get("GetSurface", request)])
+
+    def lines(self, name: str) -> Lines:
+        """One of `line_sets`."""
+        return decode_lines([r.shape for r in self._get("GetLines", service.GetLinesRequest(name=name))])
+
+    def region_averages(self, labels: Mask) -> dict[str, Column]:
+        """A `tissue` fit's volumes and white-matter-weighted means, one row for each label."""
+        request = service.GetRegionAveragesRequest(mask_id=labels.id)
+        return decode_table(r.table for r in self._get("GetRegionAverages", request))
 
     def mesh(self) -> Mesh:
         return decode_mesh([r.mesh for r in self._get("GetMesh", service.GetMeshRequest())])

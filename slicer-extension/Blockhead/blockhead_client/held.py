@@ -28,3 +28,7 @@ class Held:
 
     def __exit__(self, *_: object) -> None:
         self.release()
+
+
+class Mask(Held):
+    """A mask that the host holds. It can be used with any scan that it overlaps."""

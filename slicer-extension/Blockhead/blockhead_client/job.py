@@ -24,6 +24,8 @@ class Progress:
     blocks: list[Block] | None = field(repr=False)
     """The blocks so far; None if this update brings no preview."""
     mesh: Mesh | None = field(repr=False)
+    warnings: list[str] = field(default_factory=list)
+    """Doubts about the input. They come once, before the search begins."""
 
 
 class Job:
@@ -66,6 +68,7 @@ class Job:
                         block_count=optional(update, "block_count"),
                         blocks=decode_blocks(batches) if update.has_preview else None,
                         mesh=decode_mesh(pieces) if update.has_preview else None,
+                        warnings=list(update.warnings),
                     )
                     batches, pieces = [], []
         except BlockheadError as error:

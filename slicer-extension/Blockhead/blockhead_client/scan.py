@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterable, Mapping
 
 from numpy.typing import ArrayLike
@@ -9,16 +10,12 @@ from numpy.typing import ArrayLike
 from .blocks import Block, encode_blocks
 from .fit import Fit
 from .geometry import Box, encode_box
-from .held import Held
+from .held import Held, Mask
 from .job import Job, Progress
 from .tracts import encode_tracts
 from .transport import Transport
 from .v1 import engine_service_pb2 as service
 from .v1 import fitting_pb2
-
-
-class Mask(Held):
-    """A mask that the host holds. It can be used with any scan that it overlaps."""
 
 
 class Scan(Held):
@@ -43,14 +40,16 @@ class Scan(Held):
         device: str | None = None,
         initial_blocks: Iterable[Block] = (),
         tracts: Iterable[ArrayLike] = (),
+        start: Fit | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> Fit:
         """Fits the voxels that lie in both `mask` and `box`, and waits for the result.
 
         `label` takes one value of the mask. `Client.models` lists the models and their `options`. The
         noise level `sigma` is estimated if absent. After `time_limit` seconds the best fit so far is the
-        result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. `device` is auto, cpu,
-        cuda or opencl. An exception in `on_progress`, or Ctrl-C, cancels the fit.
+        result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. `start` is a fit of the
+        same model to continue from. `device` is auto, cpu, cuda or opencl. An exception in `on_progress`,
+        or Ctrl-C, cancels the fit. Doubts about the input are logged as warnings before the search begins.
         """
         with self.start_fit(
             mask=mask,
@@ -65,9 +64,12 @@ class Scan(Held):
             device=device,
             initial_blocks=initial_blocks,
             tracts=tracts,
+            start=start,
             preview=on_progress is not None,
         ) as job:
             for progress in job:
+                for warning in progress.warnings:
+                    logging.getLogger(__package__).warning(warning)
                 if on_progress:
                     on_progress(progress)
             return job.result()
@@ -87,6 +89,7 @@ class Scan(Held):
         device: str | None = None,
         initial_blocks: Iterable[Block] = (),
         tracts: Iterable[ArrayLike] = (),
+        start: Fit | None = None,
         preview: bool = True,
     ) -> Job:
         """As `fit`, but returns once the fit has begun. With `preview`, progress brings blocks and a mesh."""
@@ -103,6 +106,7 @@ class Scan(Held):
             threads=threads,
             device=device,
             preview=preview,
+            start_fit_id=None if start is None else start.id,
         )
         blocks = [service.FitRequest(initial_blocks=batch) for batch in encode_blocks(initial_blocks)]
         lines = [service.FitRequest(tracts=batch) for batch in encode_tracts(tracts)]

@@ -1,4 +1,5 @@
 using System.Text;
+using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Blocks.Fascicles;
@@ -89,7 +90,7 @@ public class FascicleTests
     private static byte[] Bytes(BlockFit fit, string name)
     {
         using var stream = new MemoryStream();
-        fit.Files.Single(file => file.Name == name).Write(stream);
+        FitFolder.FilesOf(fit).Single(file => file.Name == name).Write(stream);
         return stream.ToArray();
     }
 

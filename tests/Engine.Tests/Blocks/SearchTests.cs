@@ -81,7 +81,7 @@ public class SearchTests
         double seen = double.NaN;
         void StopAtFirstBlock(FitProgress step)
         {
-            if (step.Blocks?.Count > 0 && !stop.IsCancellationRequested)
+            if (step.State?.Count > 0 && !stop.IsCancellationRequested)
             {
                 seen = step.Aicc!.Value;
                 stop.Cancel();
@@ -106,12 +106,12 @@ public class SearchTests
     public void Given_blocks_are_the_start_and_wrong_ones_are_mended()
     {
         Phantom phantom = Crossing.Value;
-        FitResult unsearched = Fit(phantom, new() { InitialBlocks = phantom.Blocks }, new() { Stop = new(canceled: true) });
+        FitResult unsearched = Fit(phantom, new() { Start = new BlockState(phantom.Blocks) }, new() { Stop = new(canceled: true) });
         AssertRecovered(phantom, unsearched, millimetres: 1e-9, share: 1e-9);
 
         (Block first, Block second) = Reshape.Split(phantom.Blocks[0], 0, 0.4);
         Block stray = first with { Center = new(200, 0, 0) };
-        AssertRecovered(phantom, Fit(phantom, new() { InitialBlocks = [first, second, Reshape.SwapFibre(phantom.Blocks[1], 1), stray] }), 0.1, 0.02);
+        AssertRecovered(phantom, Fit(phantom, new() { Start = new BlockState([first, second, Reshape.SwapFibre(phantom.Blocks[1], 1), stray]) }), 0.1, 0.02);
     }
 
     [Fact]
@@ -134,7 +134,7 @@ public class SearchTests
         Assert.Equal(result.Predicted.Values, loaded.Predict(phantom.Scan.Gradients).Values);
     }
 
-    internal static FitResult Fit(Phantom phantom, FitSettings? settings = null, FitControl? control = null) =>
+    internal static FitResult Fit(Phantom phantom, FitRequest? settings = null, FitControl? control = null) =>
         FitRunner.Run(phantom.Scan, phantom.Mask, (settings ?? new()) with { Sigma = phantom.Settings.Sigma }, control ?? new());
 
     private static byte[] ModelBytes(FitResult result) => Bytes(result.Fit.Files.Single(file => file.Name == ModelJson.FileName));

@@ -5,6 +5,7 @@ using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Blocks.Thesis;
 using Blockhead.Noise;
+using Blockhead.Scoring;
 
 namespace Blockhead.Tests.Blocks;
 
@@ -117,8 +118,7 @@ public class ThesisSearchTests
     public void Given_streamlines_make_the_necklace_and_a_budget_holds()
     {
         Vec3[][] tracts = [[-4.6 * Bar.Fibre, 4.6 * Bar.Fibre]];
-        FitProblem problem = BarProblem() with { Tracts = tracts };
-        ThesisResult result = ThesisSearch.Run(problem, [], maxBlocks: 1, new());
+        ThesisResult result = ThesisSearch.Run(BarProblem(), new([]) { Tracts = tracts }, maxBlocks: 1, new());
 
         Assert.Equal("1", result.Notes["curves"]);
         Assert.InRange(int.Parse(result.Notes["startingBlocks"], provider: null), 2, 3);

@@ -3,6 +3,7 @@ using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Reporting;
+using Blockhead.Scoring;
 
 namespace Blockhead.Tests.Comparison;
 

@@ -32,7 +32,7 @@ public class ReportTests
         var block = new Block(Grid.ToRas(new(14.3, 21.2, 9.6)), Mat3.Frame(new(1, 2, 1), new(0, 0, 1)), new(28, 15, 11), Synthetic.Tissue);
         foreach (Slice slice in Slice.Through(Region.Whole(Grid)))
         {
-            IReadOnlyList<Vec3> corners = Assert.Single(BlockSection.Cut(BlockMesh.Of([block]), slice)).Corners;
+            IReadOnlyList<Vec3> corners = Assert.Single(SurfaceSection.Cut(BlockMesh.Of([block]).ToSurface([block]), slice)).Corners;
             Vec3[] centers = [.. from row in Enumerable.Range(0, slice.Down.Count) from column in Enumerable.Range(0, slice.Across.Count) select Grid.CenterRas(slice.VoxelAt(column, row))];
             bool InBlock(Vec3 ras) => Enumerable.Range(0, 3).All(axis => Math.Abs(block.Axes[axis].Dot(ras - block.Center)) < block.Size[axis] / 2);
             bool InOutline(Vec3 ras) => corners.Select((corner, n) => Math.Sign((corners[(n + 1) % corners.Count] - corner).Cross(slice.Place(ras) - corner).Z)).Distinct().Count() == 1;

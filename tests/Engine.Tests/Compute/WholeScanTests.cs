@@ -4,6 +4,7 @@ using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models.Tensor;
 using Blockhead.Noise;
+using Blockhead.Scoring;
 using Blockhead.Tests.Blocks;
 
 namespace Blockhead.Tests.Compute;

@@ -5,6 +5,7 @@ using Blockhead.Models;
 using Blockhead.Models.Tensor;
 using Blockhead.Noise;
 using Blockhead.Phantoms;
+using Blockhead.Scoring;
 
 namespace Blockhead.Tests.Fitting;
 
@@ -86,10 +87,10 @@ public class FitRunnerTests
     {
         var seen = new List<FitProgress>();
         var model = new EndlessModel();
-        var settings = new FitSettings { Sigma = Sigma, TimeLimit = byTime ? TimeSpan.FromMilliseconds(20) : TimeSpan.MaxValue };
+        var settings = new FitRequest { Sigma = Sigma, TimeLimit = byTime ? 0.02 : double.MaxValue };
         var control = new FitControl { Progress = seen.Add, Stop = new(canceled: !byTime) };
 
-        FitReport report = FitRunner.Run(Synthetic.Scan(Sigma), Region.Whole(Synthetic.Grid), settings, control, model, new(model)).Report;
+        FitReport report = FitRunner.Run(Synthetic.Scan(Sigma), Region.Whole(Synthetic.Grid), settings, control, model).Report;
 
         Assert.True(report.StoppedEarly);
         Assert.Equal([1e9, report.Aicc!.Value], report.History.Select(point => point.Aicc));
@@ -99,12 +100,12 @@ public class FitRunnerTests
     [Fact]
     public void Bad_settings_are_refused_by_name()
     {
-        static string Refusal(FitSettings settings, Region? region = null) =>
+        static string Refusal(FitRequest settings, Region? region = null) =>
             Assert.Throws<BadInputException>(() => FitRunner.Run(Synthetic.Scan(Sigma), region, settings, new())).Message;
 
         Assert.Contains("tensor", Refusal(new() { Model = "tenser" }));
         Assert.Contains("noise level", Refusal(new() { Sigma = double.NaN }));
-        Assert.Contains("time limit", Refusal(new() { TimeLimit = TimeSpan.Zero }));
+        Assert.Contains("time limit", Refusal(new() { TimeLimit = 0 }));
         Assert.Contains("no voxel", Refusal(new(), new(Synthetic.Grid, [])));
         Assert.Contains("stands out", Refusal(new() { Sigma = 1e6 }));
     }

@@ -1,11 +1,12 @@
 using System.Globalization;
+using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Sticks;
 using Blockhead.Models.SticksEm;
 using Blockhead.Noise;
-using MathNet.Numerics.Distributions;
 using Lanes = System.Runtime.Intrinsics.Vector512<float>;
+using MathNet.Numerics.Distributions;
 
 namespace Blockhead.Tests.Models;
 

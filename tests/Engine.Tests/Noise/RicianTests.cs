@@ -1,5 +1,6 @@
 using Blockhead.Comparison;
 using Blockhead.Noise;
+using Blockhead.Scoring;
 using MathNet.Numerics;
 
 namespace Blockhead.Tests.Noise;

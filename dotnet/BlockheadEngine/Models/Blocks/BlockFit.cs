@@ -18,15 +18,18 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
 
     public IReadOnlyList<VoxelMap> Maps => field ??= [Labels ?? FascicleMap.Of(blocks, new(blocks, region, parallel ?? new()), parallel ?? new()), .. BackgroundMaps];
 
-    public IReadOnlyList<FitFile> Files =>
-    [
-        new(ModelJson.FileName, stream => ModelJson.Write(stream, new(blocks, background?.Gain) { Fascicles = Fascicles })),
-        new("blocks.vtp", stream => BlockVtp.Write(stream, blocks)),
-        new("blocks.csv", stream => BlockTable.WriteCsv(stream, blocks)),
-        new("fascicles.csv", stream => FascicleTables.WriteSummary(stream, Fascicles, blocks)),
-        new("profiles.csv", stream => FascicleTables.WriteProfiles(stream, Fascicles)),
-        new("centerlines.tck", stream => TckWriter.Write(stream, [.. Fascicles.Select(fascicle => fascicle.Profile.Select(station => station.Position))])),
-    ];
+    public IReadOnlyList<Table> Tables => [BlockTable.Of(blocks), FascicleTables.Summary(Fascicles, blocks), FascicleTables.Profiles(Fascicles)];
+
+    public IReadOnlyList<Surface> Surfaces => field ??= [BlockMesh.Of(blocks).ToSurface(blocks)];
+
+    public IReadOnlyList<LineSet> LineSets => [new("centerlines", "One line a fascicle", [.. Fascicles.Select(Vec3[] (fascicle) => [.. fascicle.Profile.Select(station => station.Position)])], [])];
+
+    public IReadOnlyList<FitFile> Files => [new(ModelJson.FileName, stream => ModelJson.Write(stream, new(blocks, background?.Gain) { Fascicles = Fascicles }))];
+
+    public IFitState State => new BlockState(blocks);
+
+    public IEnumerable<(string, string)> Findings => Fascicles.Take(1).Select(largest => ("Fascicles",
+        $"{Fascicles.Count:N0}; the largest is {largest.Length:N0} mm long and {largest.Volume:N0} mm3, with FA {(double.IsNaN(largest.Tissue.Fa) ? "undetermined" : $"{largest.Tissue.Fa:F2}")}"));
 
     /// <summary>What the search has to say of its course.</summary>
     public IReadOnlyDictionary<string, string> SearchNotes { get; init; } = new Dictionary<string, string>();
@@ -42,15 +45,8 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
     {
         using Stream stream = saved.OpenFile(ModelJson.FileName);
         SavedBlocks model = ModelJson.Read(stream, ModelJson.FileName);
-        if (model.Gain is not { } gain)
-        {
-            return new(model.Blocks, saved.Region, null) { Fascicles = model.Fascicles };
-        }
-
-        RegionValues means = saved.ReadMap(ShellMeansMap);
-        return means.Width == saved.Gradients.Shells.Count
-            ? new(model.Blocks, saved.Region, new(means, saved.Gradients, gain)) { Fascicles = model.Fascicles }
-            : throw new BadInputException($"The map '{ShellMeansMap}' has {means.Width} volumes, but the fit has {saved.Gradients.Shells.Count} shells.");
+        TissueBackground? background = model.Gain is { } gain ? new(saved.ReadMap(ShellMeansMap, saved.Gradients.Shells.Count), saved.Gradients, gain) : null;
+        return new(model.Blocks, saved.Region, background) { Fascicles = model.Fascicles };
     }
 
     /// <summary>The same fit, with its blocks linked into fascicles.</summary>

@@ -1,3 +1,5 @@
+using Blockhead.Imaging;
+using Blockhead.Models.Blocks.Fascicles;
 using Blockhead.Models.Blocks.Measuring;
 using Blockhead.Models.Blocks.Search;
 using Blockhead.Models.Blocks.Thesis;
@@ -5,8 +7,10 @@ using Blockhead.Models.Blocks.Thesis;
 namespace Blockhead.Models.Blocks;
 
 /// <summary>The Blockhead model: a few solid pieces of bundle, as many as AICc pays for.</summary>
-internal sealed class BlockModel : IModel
+internal sealed class BlockModel : IResumableModel
 {
+    public const string ModelName = "blocks";
+
     private static readonly ModelOption Background = ModelOption.Choice(
         "background", "What lies between the blocks: nothing, or tissue with its own isotropic signal.", "auto", "empty", "tissue");
 
@@ -18,13 +22,33 @@ internal sealed class BlockModel : IModel
 
     private static readonly ModelOption MaxBlocks = new("max-blocks", "The most blocks to use.", OptionKind.Integer) { Minimum = 1 };
 
-    public string Name => "blocks";
+    public string Name => ModelName;
 
     public string Summary => "Solid pieces of bundles, each with its own tissue values";
 
     public IReadOnlyList<ModelOption> Options { get; } = [Background, Shape, Search, MaxBlocks];
 
-    public bool TakesStart => true;
+    public (string, IEnumerable<string>)? MainTable => (FascicleTables.SummaryName, FascicleTables.Summary([], []).Columns.Select(column => column.Name));
+
+    public IFitState RehearsalStart =>
+        new BlockState([new(new(5, 2, 2), Mat3.Identity, new(11, 5, 5), new(S0: 1000, Md: 0.0008, Fa: 0.7)) { Form = new() { BendY = 0.01, Roundness = 0.3 } }]);
+
+    public void Check(OptionValues options)
+    {
+        if (options.Choice(Search) == "thesis" && options.Choice(Background) == "tissue")
+        {
+            throw new BadInputException("The thesis's search has no tissue background. Use the fast search for that, or leave the background out.");
+        }
+    }
+
+    public IFitState ReadState(Stream stream, string name) => new BlockState(ModelJson.ReadBlocks(stream, name));
+
+    public IFitState StartAlong(LineSource lines, IFitState? given, Scan scan, Region region, ICollection<string> warnings)
+    {
+        var start = new TractStart(scan, region);
+        lines.Read(warnings, start.Add);
+        return (given as BlockState ?? new(start.Blocks(lines.Name, warnings))) with { Tracts = start.Lines };
+    }
 
     /// <summary>The thesis's search runs on the processor.</summary>
     public IReadOnlyList<Delegate> Kernels(OptionValues options) => options.Choice(Search) == "thesis" ? [] : Launcher.Kernels;
@@ -33,19 +57,17 @@ internal sealed class BlockModel : IModel
     {
         int maxBlocks = options.Integer(MaxBlocks) ?? int.MaxValue;
         bool thesis = options.Choice(Search) == "thesis", cuboids = thesis || options.Choice(Shape) == "cuboid";
-        Block[] initial = [.. BlockCheck.Checked(problem.InitialBlocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
+        BlockState start = problem.Start as BlockState ?? new([]);
+        Block[] initial = [.. BlockCheck.Checked(start.Blocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
         using var plan = new SearchPlan(problem, initial, maxBlocks, cuboids, control);
-        string choice = options.Choice(Background);
         if (thesis)
         {
-            ThesisResult result = choice != "tissue"
-                ? ThesisSearch.Run(problem, initial, maxBlocks, control)
-                : throw new BadInputException("The thesis's search has no tissue background. Use the fast search for that, or leave the background out.");
+            ThesisResult result = ThesisSearch.Run(problem, start with { Blocks = initial }, maxBlocks, control);
             FastSearch judge = plan.Start(inTissue: false, result.Blocks);
             return Measured(judge.Ranked(), judge.Canvas, problem, control, result.Notes);
         }
 
-        FastSearch search = plan.Search(inTissue: choice == "auto" ? null : choice == "tissue");
+        FastSearch search = plan.Search(inTissue: options.Choice(Background) is not "auto" and var choice ? choice == "tissue" : null);
         return Measured(search.Finish(), search.Canvas, problem, control, new Dictionary<string, string>());
     }
 

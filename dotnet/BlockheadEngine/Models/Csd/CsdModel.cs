@@ -49,12 +49,16 @@ internal sealed class CsdModel : IModel
         return CsdSolver.Fit(problem.Observed, problem.Sigma, response, control.Parallel);
     }
 
-    /// <summary>Always runs to its end, as the tensor does: a voxel without a fit has no score.</summary>
-    public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
+    public void Check(OptionValues options)
     {
-        int lmax = options.Integer(Lmax) ?? DefaultLmax(problem.Gradients);
-        return lmax % 2 == 0 ? Fit(problem, lmax, control) : throw new BadInputException($"The option '{Lmax.Name}' must be an even number, not '{lmax}'.");
+        if (options.Integer(Lmax) is { } lmax && lmax % 2 != 0)
+        {
+            throw new BadInputException($"The option '{Lmax.Name}' must be an even number, not '{lmax}'.");
+        }
     }
+
+    /// <summary>Always runs to its end, as the tensor does: a voxel without a fit has no score.</summary>
+    public IFit Fit(FitProblem problem, OptionValues options, FitControl control) => Fit(problem, options.Integer(Lmax) ?? DefaultLmax(problem.Gradients), control);
 
     public IFit Load(ISavedFit saved)
     {

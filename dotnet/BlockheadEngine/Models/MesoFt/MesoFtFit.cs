@@ -1,6 +1,5 @@
 using System.Numerics;
 using Blockhead.Compute;
-using Blockhead.Formats;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.MesoFt;
@@ -37,14 +36,13 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
         Peaks().ToMap("Up to three directions of the segments in RAS, scaled by their share of the signal"),
     ];
 
-    public IReadOnlyList<FitFile> Files
+    public IReadOnlyList<LineSet> LineSets
     {
         get
         {
             FittedSegment[][] tracts = [.. segments.Where(segment => segment.Tract > 0).GroupBy(segment => segment.Tract, (_, tract) => tract.ToArray())];
-            Vec3[][] lines = Array.ConvertAll(tracts, Line);
-            PointValues Along(string name, Func<FittedSegment, float> value) => new(name, Array.ConvertAll(tracts, float[] (tract) => [value(tract[0]), .. tract.Select(value), value(tract[^1])]));
-            PointValues[] values =
+            ShapeValues Along(string name, Func<FittedSegment, float> value) => new(name, [.. tracts.SelectMany(tract => tract.Prepend(tract[0]).Append(tract[^1])).Select(value)]);
+            ShapeValues[] values =
             [
                 Along(ParallelName, segment => segment.Parallel),
                 Along(PerpendicularName, segment => segment.Perpendicular),
@@ -52,15 +50,11 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
                 Along(RestrictedMap, segment => restricted.Values[segment.Row]),
                 Along("weight", segment => segment.Weight),
             ];
-            return
-            [
-                new(SegmentTable.FileName, stream => SegmentTable.Write(stream, Region, segments)),
-                new("tracts.tck", stream => TckWriter.Write(stream, lines)),
-                new("tracts.vtp", stream => VtpLineWriter.Write(stream, lines, values)),
-                .. values.Select(along => new FitFile($"tracts_{along.Name}.tsf", stream => TsfWriter.Write(stream, along))),
-            ];
+            return [new("tracts", "Segments that are joined end to end", Array.ConvertAll(tracts, Line), values)];
         }
     }
+
+    public IReadOnlyList<FitFile> Files => [new(SegmentTable.FileName, stream => SegmentTable.Write(stream, Region, segments))];
 
     public IReadOnlyDictionary<string, string> Choices => new Dictionary<string, string>
     {

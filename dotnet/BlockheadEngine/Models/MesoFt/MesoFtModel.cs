@@ -36,8 +36,7 @@ internal sealed class MesoFtModel : IModel
 
     public IFit Load(ISavedFit saved)
     {
-        RegionValues Fraction(string name) => saved.ReadMap(name) is { Width: 1 } map ? map : throw new BadInputException($"The saved map '{name}' must have one volume.");
         using Stream stream = saved.OpenFile(SegmentTable.FileName);
-        return new MesoFtFit(SegmentTable.Read(stream, saved.Region), Fraction(MesoFtFit.AxonalMap), Fraction(MesoFtFit.RestrictedMap), saved.Gradients.Count);
+        return new MesoFtFit(SegmentTable.Read(stream, saved.Region), saved.ReadMap(MesoFtFit.AxonalMap, 1), saved.ReadMap(MesoFtFit.RestrictedMap, 1), saved.Gradients.Count);
     }
 }

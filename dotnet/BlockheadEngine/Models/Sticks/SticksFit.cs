@@ -48,12 +48,8 @@ internal sealed class SticksFit(Region region, Func<SticksFit, long> countFreedo
 
     public static SticksFit Load(ISavedFit saved, Func<SticksFit, long> countFreedom)
     {
-        RegionValues Read(string name, int width) => saved.ReadMap(name) is var map && map.Width == width
-            ? map
-            : throw new BadInputException($"The saved map '{name}' must have {width} volume{(width == 1 ? "" : "s")}, not {map.Width}.");
-
-        var fit = new SticksFit(saved.Region, countFreedom) { S0 = Read(S0Map, 1), BallDiffusivity = Read(BallDiffusivityMap, 1), StickDiffusivity = Read(StickDiffusivityMap, 1) };
-        RegionValues peaks = Read(PeaksMap.Name, 3 * MostSticks);
+        var fit = new SticksFit(saved.Region, countFreedom) { S0 = saved.ReadMap(S0Map, 1), BallDiffusivity = saved.ReadMap(BallDiffusivityMap, 1), StickDiffusivity = saved.ReadMap(StickDiffusivityMap, 1) };
+        RegionValues peaks = saved.ReadMap(PeaksMap.Name, 3 * MostSticks);
         for (int at = 0; at < peaks.Values.Length; at += 3)
         {
             fit.Sticks.Add(at / peaks.Width, new(peaks.Values[at], peaks.Values[at + 1], peaks.Values[at + 2]));

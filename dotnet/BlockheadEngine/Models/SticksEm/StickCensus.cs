@@ -1,3 +1,4 @@
+using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 using static Blockhead.Compute.Wide;

@@ -15,11 +15,5 @@ internal sealed class TensorModel : IModel
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control) =>
         TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel);
 
-    public IFit Load(ISavedFit saved)
-    {
-        var fit = new TensorFit(saved.ReadMap(TensorFit.S0Map), saved.ReadMap(TensorFit.TensorMap), Threads.One);
-        return fit.S0.Width == 1 && fit.Tensors.Width == TensorFit.Components
-            ? fit
-            : throw new BadInputException($"The saved maps '{TensorFit.S0Map}' and '{TensorFit.TensorMap}' must have 1 and {TensorFit.Components} volumes, not {fit.S0.Width} and {fit.Tensors.Width}.");
-    }
+    public IFit Load(ISavedFit saved) => new TensorFit(saved.ReadMap(TensorFit.S0Map, 1), saved.ReadMap(TensorFit.TensorMap, TensorFit.Components), Threads.One);
 }

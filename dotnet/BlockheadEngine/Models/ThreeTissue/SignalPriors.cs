@@ -1,3 +1,4 @@
+using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Models.Tensor;
 using Blockhead.Noise;

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Blockhead.Formats;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.ThreeTissue;
@@ -13,11 +14,9 @@ internal sealed class ThreeTissueFit(IReadOnlyList<VoxelMap> maps, long degreesO
 
     public IReadOnlyList<VoxelMap> Maps => maps;
 
-    public IReadOnlyList<FitFile> Files =>
-    [
-        new(RecordFile, stream => stream.Write(record)),
-        new(WhiteMatterTable.FileName, stream => WhiteMatterTable.Write(stream, Map, _ => 1)),
-    ];
+    public IReadOnlyList<Table> Tables => [WhiteMatterTable.Of(Map, _ => 1)];
+
+    public IReadOnlyList<FitFile> Files => [new(RecordFile, stream => stream.Write(record))];
 
     public IReadOnlyDictionary<string, string> Choices { get; init; } = new Dictionary<string, string>();
 

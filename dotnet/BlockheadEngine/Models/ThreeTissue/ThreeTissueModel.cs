@@ -70,7 +70,7 @@ internal sealed class ThreeTissueModel : IModel
 
     public IFit Load(ISavedFit saved)
     {
-        VoxelMap[] maps = TissueMaps.Create((name, width) => Read(saved, name, width));
+        VoxelMap[] maps = TissueMaps.Create((name, width) => saved.ReadMap(name, width));
         using Stream stream = saved.OpenFile(ThreeTissueFit.RecordFile);
         using var record = new MemoryStream();
         stream.CopyTo(record);
@@ -83,11 +83,5 @@ internal sealed class ThreeTissueModel : IModel
         {
             throw new BadInputException($"The saved file '{ThreeTissueFit.RecordFile}' is damaged: it must be JSON with the whole number '{ThreeTissueFit.FreedomField}'.", error);
         }
-    }
-
-    public static RegionValues Read(ISavedFit saved, string name, int width)
-    {
-        RegionValues values = saved.ReadMap(name);
-        return values.Width == width ? values : throw new BadInputException($"The saved map '{name}' must have {width} volume{(width == 1 ? "" : "s")}, not {values.Width}.");
     }
 }

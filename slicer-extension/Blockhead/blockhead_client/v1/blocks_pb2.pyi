@@ -51,16 +51,20 @@ class BlockBatch(_message.Message):
     def __init__(self, blocks: _Optional[_Iterable[_Union[Block, _Mapping]]] = ...) -> None: ...
 
 class Column(_message.Message):
-    __slots__ = ["description", "name", "unit", "values"]
+    __slots__ = ["description", "is_text", "name", "texts", "unit", "values"]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    IS_TEXT_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    TEXTS_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     description: str
+    is_text: bool
     name: str
+    texts: _containers.RepeatedScalarFieldContainer[str]
     unit: str
     values: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., description: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., unit: _Optional[str] = ..., description: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., texts: _Optional[_Iterable[str]] = ..., is_text: bool = ...) -> None: ...
 
 class Fascicle(_message.Message):
     __slots__ = ["block_numbers", "branch_of", "profile"]

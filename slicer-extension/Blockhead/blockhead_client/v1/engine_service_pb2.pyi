@@ -2,6 +2,7 @@ from . import blocks_pb2 as _blocks_pb2
 from . import comparing_pb2 as _comparing_pb2
 from . import fitting_pb2 as _fitting_pb2
 from . import imaging_pb2 as _imaging_pb2
+from . import shapes_pb2 as _shapes_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -10,14 +11,24 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class CompareRequest(_message.Message):
-    __slots__ = ["fits", "html", "scan_id"]
+    __slots__ = ["fits", "folds", "html", "repeat_scan_id", "scan_id", "threads", "truth_s0", "truth_scan_id"]
     FITS_FIELD_NUMBER: _ClassVar[int]
+    FOLDS_FIELD_NUMBER: _ClassVar[int]
     HTML_FIELD_NUMBER: _ClassVar[int]
+    REPEAT_SCAN_ID_FIELD_NUMBER: _ClassVar[int]
     SCAN_ID_FIELD_NUMBER: _ClassVar[int]
+    THREADS_FIELD_NUMBER: _ClassVar[int]
+    TRUTH_S0_FIELD_NUMBER: _ClassVar[int]
+    TRUTH_SCAN_ID_FIELD_NUMBER: _ClassVar[int]
     fits: _containers.RepeatedCompositeFieldContainer[_comparing_pb2.NamedFit]
+    folds: int
     html: bool
+    repeat_scan_id: str
     scan_id: str
-    def __init__(self, fits: _Optional[_Iterable[_Union[_comparing_pb2.NamedFit, _Mapping]]] = ..., html: bool = ..., scan_id: _Optional[str] = ...) -> None: ...
+    threads: int
+    truth_s0: float
+    truth_scan_id: str
+    def __init__(self, fits: _Optional[_Iterable[_Union[_comparing_pb2.NamedFit, _Mapping]]] = ..., html: bool = ..., scan_id: _Optional[str] = ..., folds: _Optional[int] = ..., repeat_scan_id: _Optional[str] = ..., truth_scan_id: _Optional[str] = ..., truth_s0: _Optional[float] = ..., threads: _Optional[int] = ...) -> None: ...
 
 class CompareResponse(_message.Message):
     __slots__ = ["best_model", "html", "ranking"]
@@ -139,6 +150,20 @@ class GetHistoryResponse(_message.Message):
     points: _containers.RepeatedCompositeFieldContainer[_fitting_pb2.HistoryPoint]
     def __init__(self, points: _Optional[_Iterable[_Union[_fitting_pb2.HistoryPoint, _Mapping]]] = ...) -> None: ...
 
+class GetLinesRequest(_message.Message):
+    __slots__ = ["fit_id", "name"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    name: str
+    def __init__(self, fit_id: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class GetLinesResponse(_message.Message):
+    __slots__ = ["shape"]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    shape: _shapes_pb2.ShapePiece
+    def __init__(self, shape: _Optional[_Union[_shapes_pb2.ShapePiece, _Mapping]] = ...) -> None: ...
+
 class GetMapRequest(_message.Message):
     __slots__ = ["crop", "fit_id", "name"]
     CROP_FIELD_NUMBER: _ClassVar[int]
@@ -166,6 +191,48 @@ class GetMeshResponse(_message.Message):
     MESH_FIELD_NUMBER: _ClassVar[int]
     mesh: _blocks_pb2.MeshPiece
     def __init__(self, mesh: _Optional[_Union[_blocks_pb2.MeshPiece, _Mapping]] = ...) -> None: ...
+
+class GetRegionAveragesRequest(_message.Message):
+    __slots__ = ["fit_id", "mask_id"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    MASK_ID_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    mask_id: str
+    def __init__(self, fit_id: _Optional[str] = ..., mask_id: _Optional[str] = ...) -> None: ...
+
+class GetRegionAveragesResponse(_message.Message):
+    __slots__ = ["table"]
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    table: _blocks_pb2.TablePiece
+    def __init__(self, table: _Optional[_Union[_blocks_pb2.TablePiece, _Mapping]] = ...) -> None: ...
+
+class GetSurfaceRequest(_message.Message):
+    __slots__ = ["fit_id", "name"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    name: str
+    def __init__(self, fit_id: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class GetSurfaceResponse(_message.Message):
+    __slots__ = ["shape"]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    shape: _shapes_pb2.ShapePiece
+    def __init__(self, shape: _Optional[_Union[_shapes_pb2.ShapePiece, _Mapping]] = ...) -> None: ...
+
+class GetTableRequest(_message.Message):
+    __slots__ = ["fit_id", "name"]
+    FIT_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    fit_id: str
+    name: str
+    def __init__(self, fit_id: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class GetTableResponse(_message.Message):
+    __slots__ = ["table"]
+    TABLE_FIELD_NUMBER: _ClassVar[int]
+    table: _blocks_pb2.TablePiece
+    def __init__(self, table: _Optional[_Union[_blocks_pb2.TablePiece, _Mapping]] = ...) -> None: ...
 
 class GetVersionRequest(_message.Message):
     __slots__ = []

@@ -96,6 +96,26 @@ class EngineServiceStub(object):
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetMapRequest.SerializeToString,
                 response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetMapResponse.FromString,
                 )
+        self.GetTable = channel.unary_stream(
+                '/blockhead.v1.EngineService/GetTable',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetTableRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetTableResponse.FromString,
+                )
+        self.GetSurface = channel.unary_stream(
+                '/blockhead.v1.EngineService/GetSurface',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetSurfaceRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetSurfaceResponse.FromString,
+                )
+        self.GetLines = channel.unary_stream(
+                '/blockhead.v1.EngineService/GetLines',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetLinesRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetLinesResponse.FromString,
+                )
+        self.GetRegionAverages = channel.unary_stream(
+                '/blockhead.v1.EngineService/GetRegionAverages',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetRegionAveragesRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetRegionAveragesResponse.FromString,
+                )
         self.GetHistory = channel.unary_stream(
                 '/blockhead.v1.EngineService/GetHistory',
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetHistoryRequest.SerializeToString,
@@ -233,6 +253,31 @@ class EngineServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetTable(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetSurface(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetLines(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRegionAverages(self, request, context):
+        """As "blockhead white-matter": a tissue fit's values, one row a label.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetHistory(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -349,6 +394,26 @@ def add_EngineServiceServicer_to_server(servicer, server):
                     servicer.GetMap,
                     request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetMapRequest.FromString,
                     response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetMapResponse.SerializeToString,
+            ),
+            'GetTable': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetTable,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetTableRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetTableResponse.SerializeToString,
+            ),
+            'GetSurface': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetSurface,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetSurfaceRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetSurfaceResponse.SerializeToString,
+            ),
+            'GetLines': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetLines,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetLinesRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetLinesResponse.SerializeToString,
+            ),
+            'GetRegionAverages': grpc.unary_stream_rpc_method_handler(
+                    servicer.GetRegionAverages,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.GetRegionAveragesRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.GetRegionAveragesResponse.SerializeToString,
             ),
             'GetHistory': grpc.unary_stream_rpc_method_handler(
                     servicer.GetHistory,
@@ -656,6 +721,74 @@ class EngineService(object):
         return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetMap',
             blockhead_dot_v1_dot_engine__service__pb2.GetMapRequest.SerializeToString,
             blockhead_dot_v1_dot_engine__service__pb2.GetMapResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def GetTable(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetTable',
+            blockhead_dot_v1_dot_engine__service__pb2.GetTableRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.GetTableResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def GetSurface(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetSurface',
+            blockhead_dot_v1_dot_engine__service__pb2.GetSurfaceRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.GetSurfaceResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def GetLines(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetLines',
+            blockhead_dot_v1_dot_engine__service__pb2.GetLinesRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.GetLinesResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def GetRegionAverages(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/blockhead.v1.EngineService/GetRegionAverages',
+            blockhead_dot_v1_dot_engine__service__pb2.GetRegionAveragesRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.GetRegionAveragesResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

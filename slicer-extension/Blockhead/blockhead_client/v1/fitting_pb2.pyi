@@ -28,7 +28,7 @@ class FilePiece(_message.Message):
     def __init__(self, header: _Optional[_Union[FileHeader, _Mapping]] = ..., chunk: _Optional[_Union[_imaging_pb2.Chunk, _Mapping]] = ...) -> None: ...
 
 class FitSettings(_message.Message):
-    __slots__ = ["box", "device", "mask_id", "mask_label", "model", "options", "preview", "scan_id", "seed", "sigma", "threads", "time_limit"]
+    __slots__ = ["box", "device", "mask_id", "mask_label", "model", "options", "preview", "scan_id", "seed", "sigma", "start_fit_id", "threads", "time_limit"]
     class OptionsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -46,6 +46,7 @@ class FitSettings(_message.Message):
     SCAN_ID_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGMA_FIELD_NUMBER: _ClassVar[int]
+    START_FIT_ID_FIELD_NUMBER: _ClassVar[int]
     THREADS_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
     box: _imaging_pb2.Box
@@ -58,12 +59,13 @@ class FitSettings(_message.Message):
     scan_id: str
     seed: int
     sigma: float
+    start_fit_id: str
     threads: int
     time_limit: float
-    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., device: _Optional[str] = ...) -> None: ...
+    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., device: _Optional[str] = ..., start_fit_id: _Optional[str] = ...) -> None: ...
 
 class FitSummary(_message.Message):
-    __slots__ = ["aicc", "block_count", "device", "fascicle_count", "file_names", "fit_id", "k", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "tensor_aicc", "warnings"]
+    __slots__ = ["aicc", "block_count", "device", "fascicle_count", "file_names", "fit_id", "k", "line_sets", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "surfaces", "tables", "tensor_aicc", "warnings"]
     AICC_FIELD_NUMBER: _ClassVar[int]
     BLOCK_COUNT_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
@@ -71,6 +73,7 @@ class FitSummary(_message.Message):
     FILE_NAMES_FIELD_NUMBER: _ClassVar[int]
     FIT_ID_FIELD_NUMBER: _ClassVar[int]
     K_FIELD_NUMBER: _ClassVar[int]
+    LINE_SETS_FIELD_NUMBER: _ClassVar[int]
     MAPS_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     NEG_LOG_LIKELIHOOD_FIELD_NUMBER: _ClassVar[int]
@@ -78,6 +81,8 @@ class FitSummary(_message.Message):
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     SIGMA_FIELD_NUMBER: _ClassVar[int]
     STOPPED_EARLY_FIELD_NUMBER: _ClassVar[int]
+    SURFACES_FIELD_NUMBER: _ClassVar[int]
+    TABLES_FIELD_NUMBER: _ClassVar[int]
     TENSOR_AICC_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     aicc: float
@@ -87,6 +92,7 @@ class FitSummary(_message.Message):
     file_names: _containers.RepeatedScalarFieldContainer[str]
     fit_id: str
     k: int
+    line_sets: _containers.RepeatedCompositeFieldContainer[ResultInfo]
     maps: _containers.RepeatedCompositeFieldContainer[MapInfo]
     model: str
     n: int
@@ -94,9 +100,11 @@ class FitSummary(_message.Message):
     seconds: float
     sigma: float
     stopped_early: bool
+    surfaces: _containers.RepeatedCompositeFieldContainer[ResultInfo]
+    tables: _containers.RepeatedCompositeFieldContainer[ResultInfo]
     tensor_aicc: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, fit_id: _Optional[str] = ..., model: _Optional[str] = ..., k: _Optional[int] = ..., n: _Optional[int] = ..., sigma: _Optional[float] = ..., neg_log_likelihood: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., seconds: _Optional[float] = ..., stopped_early: bool = ..., block_count: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., maps: _Optional[_Iterable[_Union[MapInfo, _Mapping]]] = ..., file_names: _Optional[_Iterable[str]] = ..., fascicle_count: _Optional[int] = ..., device: _Optional[str] = ...) -> None: ...
+    def __init__(self, fit_id: _Optional[str] = ..., model: _Optional[str] = ..., k: _Optional[int] = ..., n: _Optional[int] = ..., sigma: _Optional[float] = ..., neg_log_likelihood: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., seconds: _Optional[float] = ..., stopped_early: bool = ..., block_count: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ..., maps: _Optional[_Iterable[_Union[MapInfo, _Mapping]]] = ..., file_names: _Optional[_Iterable[str]] = ..., fascicle_count: _Optional[int] = ..., device: _Optional[str] = ..., tables: _Optional[_Iterable[_Union[ResultInfo, _Mapping]]] = ..., surfaces: _Optional[_Iterable[_Union[ResultInfo, _Mapping]]] = ..., line_sets: _Optional[_Iterable[_Union[ResultInfo, _Mapping]]] = ...) -> None: ...
 
 class HistoryPoint(_message.Message):
     __slots__ = ["aicc", "block_count", "seconds"]
@@ -147,20 +155,30 @@ class ModelOption(_message.Message):
     def __init__(self, name: _Optional[str] = ..., help: _Optional[str] = ..., kind: _Optional[_Union[OptionKind, str]] = ..., default_value: _Optional[str] = ..., choices: _Optional[_Iterable[str]] = ..., minimum: _Optional[float] = ..., maximum: _Optional[float] = ...) -> None: ...
 
 class Progress(_message.Message):
-    __slots__ = ["aicc", "block_count", "has_preview", "seconds", "stage", "tensor_aicc"]
+    __slots__ = ["aicc", "block_count", "has_preview", "seconds", "stage", "tensor_aicc", "warnings"]
     AICC_FIELD_NUMBER: _ClassVar[int]
     BLOCK_COUNT_FIELD_NUMBER: _ClassVar[int]
     HAS_PREVIEW_FIELD_NUMBER: _ClassVar[int]
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     STAGE_FIELD_NUMBER: _ClassVar[int]
     TENSOR_AICC_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     aicc: float
     block_count: int
     has_preview: bool
     seconds: float
     stage: str
     tensor_aicc: float
-    def __init__(self, stage: _Optional[str] = ..., seconds: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., block_count: _Optional[int] = ..., has_preview: bool = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, stage: _Optional[str] = ..., seconds: _Optional[float] = ..., aicc: _Optional[float] = ..., tensor_aicc: _Optional[float] = ..., block_count: _Optional[int] = ..., has_preview: bool = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ResultInfo(_message.Message):
+    __slots__ = ["description", "name"]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    description: str
+    name: str
+    def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ...) -> None: ...
 
 class TractBatch(_message.Message):
     __slots__ = ["point_counts", "points"]

@@ -99,14 +99,14 @@ public class ThreeTissueModelTests
     {
         var region = Region.Whole(new(4, 1, 1, Mat3.Diagonal(2, 2, 2), Vec3.Zero));
         var flipped = new VoxelGrid(3, 1, 1, Mat3.Diagonal(-2, 2, 2), new(4, 0, 0));
-        int[] labels = WhiteMatterTable.LabelsOf(region, new(flipped, [[3, 7, 7]]), "labels");
+        int[] labels = Regions.LabelsIn(region, new(flipped, [[3, 7, 7]]), "labels");
         RegionValues Map(string name) => new(region, 1, name == "wm_fraction" ? [0.25f, 0.75f, 0.5f, 1] : [0.5f, 0.25f, 0.125f, 1]);
 
-        string[] lines = Encoding.UTF8.GetString(Bytes(stream => WhiteMatterTable.Write(stream, Map, row => labels[row]))).TrimEnd().Split('\n');
+        string[] lines = Encoding.UTF8.GetString(Bytes(WhiteMatterTable.Of(Map, row => labels[row]).WriteCsv)).TrimEnd().Split('\n');
 
         Assert.Equal(["3,1,4,1,1,0.125,0.125,0.125,0.125", "7,2,8,6,6,0.3125,0.3125,0.3125,0.3125"], lines[1..]);
-        Assert.Throws<BadInputException>(() => WhiteMatterTable.LabelsOf(region, new(flipped, [[0.5f, 1, 1]]), "labels"));
-        Assert.Throws<BadInputException>(() => WhiteMatterTable.LabelsOf(region, new(flipped, [[0, 0, 0]]), "labels"));
+        Assert.Throws<BadInputException>(() => Regions.LabelsIn(region, new(flipped, [[0.5f, 1, 1]]), "labels"));
+        Assert.Throws<BadInputException>(() => Regions.LabelsIn(region, new(flipped, [[0, 0, 0]]), "labels"));
     }
 
     private static FitResult Fit(Scan scan, int voxels, Dictionary<string, string> options, FitControl? control = null, double sigma = Sigma) =>

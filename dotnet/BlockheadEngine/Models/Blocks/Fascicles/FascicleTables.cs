@@ -2,19 +2,39 @@ using Blockhead.Formats;
 
 namespace Blockhead.Models.Blocks.Fascicles;
 
-/// <summary>Writes <c>fascicles.csv</c> and <c>profiles.csv</c>.</summary>
 internal static class FascicleTables
 {
-    public static void WriteSummary(Stream stream, IReadOnlyList<Fascicle> fascicles, IReadOnlyList<Block> blocks)
+    public const string SummaryName = "fascicles";
+
+    public static Table Summary(IReadOnlyList<Fascicle> fascicles, IReadOnlyList<Block> blocks)
     {
         ILookup<int, Block> owned = blocks.ToLookup(block => block.Fascicle);
-        Csv.Write(stream, ["fascicle", "blocks", "branch_of", "length", "volume", "fa", "md", "ad", "rd"], fascicles.Select(double[] (fascicle, index) =>
-            [index + 1, owned[index + 1].Count(), fascicle.BranchOf, fascicle.Length, fascicle.Volume, .. Values(fascicle.Tissue)]));
+        return new(SummaryName, "One row a fascicle, largest first", fascicles.Count,
+        [
+            new("fascicle", "", "Number of the fascicle", row => row + 1),
+            new("blocks", "", "How many blocks it owns", row => owned[row + 1].Count()),
+            new("branch_of", "", "The fascicle whose trunk it shares; 0 for none", row => fascicles[row].BranchOf),
+            new("length", "mm", "Length of the centre line", row => fascicles[row].Length),
+            new("volume", "mm3", "Volume", row => fascicles[row].Volume),
+            .. Means(row => fascicles[row].Tissue),
+        ]);
     }
 
-    public static void WriteProfiles(Stream stream, IReadOnlyList<Fascicle> fascicles) =>
-        Csv.Write(stream, ["fascicle", "distance", "r", "a", "s", "fa", "md", "ad", "rd"], fascicles.SelectMany((fascicle, index) => fascicle.Profile.Select(double[] (station) =>
-            [index + 1, station.Distance, .. station.Position.ToArray(), .. Values(station.Tissue)])));
+    public static Table Profiles(IReadOnlyList<Fascicle> fascicles)
+    {
+        (int Number, Station At)[] rows = [.. fascicles.SelectMany((fascicle, index) => fascicle.Profile.Select(station => (index + 1, station)))];
+        return new("profiles", "One row a point of a fascicle's centre line", rows.Length,
+        [
+            new("fascicle", "", "Number of the fascicle", row => rows[row].Number),
+            new("distance", "mm", "Distance along the centre line", row => rows[row].At.Distance),
+            .. "ras".Select((letter, axis) => new Column($"{letter}", "mm", "Position in RAS", row => rows[row].At.Position[axis])),
+            .. Means(row => rows[row].At.Tissue),
+        ]);
+    }
 
-    private static double[] Values(TissueMeans tissue) => [tissue.Fa, tissue.Md, tissue.Ad, tissue.Rd];
+    private static Column[] Means(Func<int, TissueMeans> tissue) =>
+    [
+        new("fa", "", "Mean fractional anisotropy", row => tissue(row).Fa), new("md", "mm2/s", "Mean diffusivity", row => tissue(row).Md),
+        new("ad", "mm2/s", "Mean axial diffusivity", row => tissue(row).Ad), new("rd", "mm2/s", "Mean radial diffusivity", row => tissue(row).Rd),
+    ];
 }

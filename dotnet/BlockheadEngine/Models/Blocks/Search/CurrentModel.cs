@@ -23,7 +23,7 @@ internal sealed class CurrentModel(Canvas canvas)
 
     public long ParameterCount => canvas.BackgroundParameters + members.Sum(member => member.Block.ParameterCount);
 
-    public double Aicc => Comparison.Aicc.Of(ParameterCount, canvas.SampleCount, canvas.Deviance / 2);
+    public double Aicc => Scoring.Aicc.Of(ParameterCount, canvas.SampleCount, canvas.Deviance / 2);
 
     /// <summary>With few blocks every one of them is read as a finding, and there is time to refit all that a move disturbs.</summary>
     public bool IsSmall => members.Count <= 12;

@@ -239,7 +239,7 @@ internal sealed class FastSearch
     {
         if (control.Progress is { } report && (force || sinceReport.ElapsedMilliseconds > 100))
         {
-            report(new(stage, model.Aicc, Blocks()));
+            report(new(stage, model.Aicc, new BlockState(Blocks())));
             sinceReport.Restart();
         }
     }

@@ -39,16 +39,16 @@ internal sealed class ThesisSearch
 
     private State Now => new(universe.Objective.Aicc, [.. universe.Active]);
 
-    /// <summary>Starts from the problem's streamlines, or else from the given cuboids, or else from streamlines that it tracks.</summary>
-    public static ThesisResult Run(FitProblem problem, IReadOnlyList<Block> initial, int maxBlocks, FitControl control)
+    /// <summary>Starts from the given streamlines, or else from the given cuboids, or else from streamlines that it tracks.</summary>
+    public static ThesisResult Run(FitProblem problem, BlockState given, int maxBlocks, FitControl control)
     {
         control.Progress?.Invoke(new("tracking"));
         var random = new Random(control.Seed);
         var arena = new Arena(problem, random);
         double side = arena.Bricks.VoxelSide;
-        bool continues = problem.Tracts.Count == 0 && initial.Count > 0;
-        List<Vec3[]> curves = continues ? [] : Culling.Cull(Necklace.Within(problem.Region, problem.Tracts.Count > 0 ? problem.Tracts : CsdTracts.Track(problem, control)), side, control.Stop);
-        IReadOnlyList<Block> start = continues ? initial : [.. curves.SelectMany(curve => Necklace.Along(curve, side, arena.DefaultTissue))];
+        bool continues = given.Tracts.Count == 0 && given.Count > 0;
+        List<Vec3[]> curves = continues ? [] : Culling.Cull(Necklace.Within(problem.Region, given.Tracts.Count > 0 ? given.Tracts : CsdTracts.Track(problem, control)), side, control.Stop);
+        IReadOnlyList<Block> start = continues ? given.Blocks : [.. curves.SelectMany(curve => Necklace.Along(curve, side, arena.DefaultTissue))];
 
         var search = new ThesisSearch(problem, arena, start, maxBlocks, random, control.Parallel);
         string ending = search.Anneal(control);
@@ -76,7 +76,7 @@ internal sealed class ThesisSearch
             best = (fits == bestFits ? aicc < best.Aicc : fits) ? Now : best;
             if (sinceReport.ElapsedMilliseconds > 200)
             {
-                control.Progress?.Invoke(new("annealing", best.Aicc + universe.Objective.ToScanIntensities, BlocksOf(best.Active)));
+                control.Progress?.Invoke(new("annealing", best.Aicc + universe.Objective.ToScanIntensities, new BlockState(BlocksOf(best.Active))));
                 sinceReport.Restart();
             }
         }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 
-namespace Blockhead.Comparison;
+namespace Blockhead.Scoring;
 
 /// <summary>
 /// Names a region's samples by their content: their length as one vector, then its projections on fixed random directions.

@@ -4,7 +4,7 @@ using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 
-namespace Blockhead.Comparison;
+namespace Blockhead.Scoring;
 
 /// <summary>How well a prediction made from K fitted numbers explains N samples.</summary>
 /// <param name="VoxelNegLogLikelihood">Each voxel's share of the total.</param>
@@ -14,7 +14,7 @@ internal sealed record Score(long K, long N, double NegLogLikelihood, RegionValu
     private const int RunRows = 128;
 
     /// <summary>Null where there are too few samples for it.</summary>
-    public double? Aicc => Comparison.Aicc.IsDefined(K, N) ? Comparison.Aicc.Of(K, N, NegLogLikelihood) : null;
+    public double? Aicc => Scoring.Aicc.IsDefined(K, N) ? Scoring.Aicc.Of(K, N, NegLogLikelihood) : null;
 
     public static Score Of(RegionValues observed, RegionValues predicted, long k, double sigma, ParallelOptions parallel)
     {

@@ -1,4 +1,4 @@
-namespace Blockhead.Comparison;
+namespace Blockhead.Scoring;
 
 /// <summary>Akaike's criterion, corrected for a finite sample, of k fitted numbers and n samples. Lower is better.</summary>
 internal static class Aicc

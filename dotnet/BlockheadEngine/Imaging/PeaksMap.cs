@@ -1,6 +1,4 @@
-using Blockhead.Imaging;
-
-namespace Blockhead.Models;
+namespace Blockhead.Imaging;
 
 /// <summary>Fibre directions in MRtrix's layout: three columns a fibre, in RAS, as long as the fibre is strong, largest first, and NaN where absent.</summary>
 internal sealed class PeaksMap

@@ -1,3 +1,4 @@
+using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Csd;
 using Blockhead.Models.MesoFt;
@@ -6,12 +7,12 @@ using Blockhead.Models.SticksEm;
 using Blockhead.Models.Tensor;
 using Blockhead.Models.ThreeTissue;
 
-namespace Blockhead.Models;
+namespace Blockhead.Fitting;
 
 /// <summary>Every model on offer. A new one is added here and nowhere else.</summary>
 internal static class ModelCatalog
 {
-    public static IReadOnlyList<IModel> All { get; } =
+    public static List<IModel> All { get; } =
     [
         new BlockModel(),
         new TensorModel(),

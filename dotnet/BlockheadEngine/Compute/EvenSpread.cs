@@ -1,4 +1,4 @@
-namespace Blockhead.Models;
+namespace Blockhead.Compute;
 
 internal static class EvenSpread
 {

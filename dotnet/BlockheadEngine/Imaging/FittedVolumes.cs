@@ -1,6 +1,4 @@
-using Blockhead.Imaging;
-
-namespace Blockhead.Fitting;
+namespace Blockhead.Imaging;
 
 /// <summary>The volumes of a scan that a model can explain: all but those with b > 0 and no direction.</summary>
 internal sealed class FittedVolumes
