@@ -282,8 +282,8 @@ def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_pa
     ui, layers = panel.ui, slicer.util.setSliceViewerLayers
     blocks = fit_box(panel)
     assert not (ui.compareSection.visible or ui.peaksCheck.visible or ui.tractsCheck.visible)
-    scene.give_tracts(blocks, [scene.voxel_centres()[3:13, 4, 4]])
-    choose(ui.tractCombo, 2)
+    scene.give(blocks, line_sets={"tracts": scene.line_set([scene.voxel_centres()[3:13, 4, 4]])})
+    choose(ui.tractCombo, 1)
     ui.tractsCheck.click()
     assert (blocks.tracts.colour, blocks.tracts.shown) == ("step", False)
 
@@ -324,6 +324,28 @@ def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_pa
     ui.compareList.item(0).setCheckState(qt.Qt.Unchecked)
     click(ui.compareButton)
     assert "at least two" in ui.compareError.text and not ui.rankingControls.visible
+
+
+def test_a_new_model_is_fitted_and_shown_with_no_word_of_blocks(open_panel, toy_engine, monkeypatch):
+    monkeypatch.setenv("BLOCKHEAD_ENGINE", str(toy_engine))
+    panel, said = open_panel(), []
+    ui = panel.ui
+    panel.logic.add_listener(lambda: said.extend([ui.statusLabel.text, ui.summaryLabel.text]))
+    ui.advancedSection.collapsed = False
+    choose(ui.modelCombo, ui.modelCombo.findText("toy"))
+    fit = fit_box(panel)
+    assert (list(fit.tables), list(fit.surfaces)) == (["halves"], ["left", "right"])
+    assert "AICc" in ui.summaryLabel.text and "block" not in " ".join(said)
+    assert not (ui.blockControls.visible or ui.peaksCheck.visible)
+    assert ui.tractsCheck.visible and ui.tractCombo.currentData == "own"
+
+    view = slicer.app.layoutManager().real
+    view.picker.GetPickedNodeID.return_value = fit.surfaces["left"].GetDisplayNode().GetID()
+    view.picker.GetPickedCellID.return_value = 0
+    for interactor in (view.interactor, view.slice_interactor):
+        for event in ("LeftButtonPressEvent", "LeftButtonReleaseEvent"):
+            interactor.InvokeEvent(event)
+    assert fit.selection == ()
 
 
 def test_stop_keeps_the_fit_and_closing_the_scene_discards_it(panel):

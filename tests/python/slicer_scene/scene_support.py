@@ -156,26 +156,34 @@ def add_lines(lines):
     return model
 
 
-def give_tracts(fit, lines, space="RAS"):
-    """Adds a tracts.vtp from VTK's own writer, with `step` at its points and `weight` on its cells."""
-    from BlockheadLib.mrml.poly_data import polylines
+def line_set(lines, colour=None):
+    """With the value `step` at its points, counted from 1."""
+    from BlockheadLib.results.shapes import LineSet
+
+    points = np.concatenate(lines)
+    return LineSet(points, np.cumsum([0, *map(len, lines)]), {"step": np.arange(len(points)) + 1.0}, colour)
+
+
+def give(fit, **results):
+    """Stores the fit again, with these members of its record replaced."""
     from BlockheadLib.results.record_text import encode_record
 
-    data = polylines([line * ([1, 1, 1] if space == "RAS" else [-1, -1, 1]) for line in lines])
-    step, weight = (numpy_to_vtk(np.arange(n) + 1.0, True) for n in (data.GetNumberOfPoints(), len(lines)))
-    tag = vtk.vtkStringArray()
-    tag.InsertNextValue(space)
-    places = data.GetPointData(), data.GetCellData(), data.GetFieldData()
-    for place, array, name in zip(places, (step, weight, tag), ("step", "weight", "SPACE")):
-        array.SetName(name)
-        place.AddArray(array)
-    writer = vtk.vtkXMLPolyDataWriter()
-    writer.SetInputData(data)
-    writer.WriteToOutputStringOn()
-    writer.Write()
-    record = replace(fit.record, files={**fit.record.files, "tracts.vtp": writer.GetOutputString().encode()})
+    record = replace(fit.record, **results)
     fit.store(record, encode_record(record), fit.dwi)
     fit.redraw()
+
+
+def reopen(logic, folder):
+    path = str(folder / "scene.mrb")
+    assert slicer.mrmlScene.WriteToMRB(path)
+    slicer.mrmlScene.Clear(0)
+    assert slicer.mrmlScene.ReadFromMRB(path, False)
+    return logic.fits
+
+
+def folder_of(node):
+    tree = slicer.mrmlScene.GetSubjectHierarchyNode()
+    return tree.GetItemName(tree.GetItemParent(tree.GetItemByDataNode(node)))
 
 
 def to_world(node):

@@ -1,4 +1,4 @@
-"""Any model's maps, peaks and tracts in the scene; streamlines as a start; and comparing fits."""
+"""Any model's maps and peaks in the scene; streamlines as a start; and comparing fits."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import scene_support as s
 from blockhead_client import Image
-from scene_support import slicer
+from scene_support import folder_of, reopen, slicer
 from vtk.util.numpy_support import vtk_to_numpy
 
 from BlockheadLib import FitRequest, UserError
@@ -18,19 +18,6 @@ from BlockheadLib.results.peak_field import MOST_LINES, PeakField
 @pytest.fixture
 def tensor(logic, fit):
     return logic.fit(FitRequest(fit.dwi, roi=s.nodes("MarkupsROI")[0], model="tensor"))
-
-
-def reopen(logic, tmp_path):
-    path = str(tmp_path / "scene.mrb")
-    assert slicer.mrmlScene.WriteToMRB(path)
-    slicer.mrmlScene.Clear(0)
-    assert slicer.mrmlScene.ReadFromMRB(path, False)
-    return logic.fits
-
-
-def folder_of(node):
-    tree = slicer.mrmlScene.GetSubjectHierarchyNode()
-    return tree.GetItemName(tree.GetItemParent(tree.GetItemByDataNode(node)))
 
 
 def along(ends, direction):
@@ -95,7 +82,8 @@ def test_a_companion_fit_shows_the_true_fibres_and_is_ranked_after_saving(
     true = along(ends[in_bar(ends, s.BARS[0])], s.true_fibre(s.BARS[0], s.PARENT)) > 0.95
     assert true.sum() >= 0.9 * s.bar_voxels(s.BARS[0]).sum()
     assert folder_of(logic.map_volume(companion, companion.main_map)) == f"dwi {model}"
-    assert (len(companion.tracts) > 0) == (model == "mesoft")
+    assert list(companion.tracts.models) == (["tracts"] if model == "mesoft" else [])
+    assert list(companion.tables) == (["white_matter"] if model == "tissue" else [])
     assert logic.compare().fits == [blocks, companion]
 
 
@@ -145,30 +133,6 @@ def test_maps_are_chosen_and_typed_by_name_and_size(fit):
     assert slicer.util.arrayFromVolume(volume)[0, 0, 0].tolist() == [255, 51, 0]
     assert volume.GetVoxelVectorType() == volume.VoxelVectorTypeColorRGB
     assert volume.GetDisplayNode().GetWindow() == 255 and np.allclose(s.to_world(volume), s.PARENT)
-
-
-@pytest.mark.parametrize("space", ["RAS", "LPS"])
-def test_saved_tracts_lie_on_the_scan_and_take_their_colours(logic, fit, space, tmp_path):
-    assert (len(fit.tracts), fit.tracts.model) == (0, None)
-    lines = [s.voxel_centres()[3:13, 4, 4], s.voxel_centres()[7, 8:12, 4]]
-    s.give_tracts(fit, lines, space)
-    assert np.allclose(
-        s.world_points(fit.tracts.model)[:10], s.voxel_centres(s.PARENT @ s.AFFINE)[3:13, 4, 4]
-    )
-    colours = vtk_to_numpy(fit.tracts.model.GetPolyData().GetPointData().GetArray("direction")) / 255
-    assert np.allclose(
-        colours, np.repeat([abs(s.true_fibre(b, s.PARENT)) for b in s.BARS], [10, 4], 0), atol=0.01
-    )
-
-    assert list(fit.tracts.colour_choices()) == ["direction", "weight", "step"]
-    with pytest.raises(UserError, match="direction, weight, step"):
-        fit.tracts.colour_by("fa")
-    fit.tracts.colour_by("weight")
-    fit.tracts.show(False)
-    [fit] = reopen(logic, tmp_path)
-    display = fit.tracts.model.GetDisplayNode()
-    assert (display.GetActiveScalarName(), display.GetScalarRange()) == ("weight", (1, 2))
-    assert not display.GetVisibility() and folder_of(fit.tracts.model) == fit.name
 
 
 def test_streamlines_reach_the_engine_through_their_own_transform(logic, fit):

@@ -1,7 +1,8 @@
-"""How blocks are coloured, and the legend that explains it."""
+"""How blocks, surfaces and lines are coloured, and the legends that explain it."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..results.record import Measurement
 FASCICLE = "fascicle"
 
 
-def add_block_model(name: str, *, helper: bool = False) -> Node:
+def add_solid_model(name: str, *, helper: bool = False) -> Node:
     model = add_model(name, helper=helper)
     display = model.GetDisplayNode()
     display.SetVisibility2D(True)
@@ -25,7 +26,12 @@ def add_block_model(name: str, *, helper: bool = False) -> Node:
     # A face that is turned from the light must still show its colour.
     display.SetAmbient(0.35)
     display.SetDiffuse(0.65)
-    show_colours(display)
+    return model
+
+
+def add_block_model(name: str, *, helper: bool = False) -> Node:
+    model = add_solid_model(name, helper=helper)
+    show_colours(model.GetDisplayNode())
     return model
 
 
@@ -76,20 +82,28 @@ def show_colours(display: Node, column: Measurement | None = None) -> None:
             _set_range(display, column.array())
 
 
-def show_line_colours(model: Node, name: str, place: int, values: Floats | None) -> None:
-    """By an array on the points or the cells: of colours or, given its `values`, of numbers with a legend."""
-    display = model.GetDisplayNode()
+def show_point_colours(display: Node, array: str, span: Floats | None = None) -> None:
+    """By an array of colours or, given the values that the scale must `span`, of numbers."""
     with slicer.util.NodeModify(display):
-        show_rgb(display, name, place)
+        show_rgb(display, array, vtk.vtkAssignAttribute.POINT_DATA)
         display.SetAndObserveColorNodeID(scale().GetID())
-        if values is not None:
-            _set_range(display, values)
+        if span is not None:
+            _set_range(display, span)
+
+
+def show_one_colour(display: Node, colour: Sequence[float]) -> None:
+    with slicer.util.NodeModify(display):
+        display.SetScalarVisibility(False)
+        display.SetColor(*colour)
+
+
+def show_scale_legend(model: Node, title: str, visible: bool) -> None:
     colours = _colours_module()
     if colours is not None:
         legend = colours.logic().AddDefaultColorLegendDisplayNode(model)
-        legend.SetTitleText(name)
+        legend.SetTitleText(title)
         legend.SetLabelFormat("%.3g")
-        legend.SetVisibility(values is not None and bool(display.GetVisibility()))
+        legend.SetVisibility(visible)
 
 
 def show_rgb(display: Node, array: str, place: int = vtk.vtkAssignAttribute.CELL_DATA) -> None:

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from ..mrml.folders import put_beside
 from ..mrml.nodes import Node, referenced, remove_node
+from ..results.released_tracts import RELEASED_LINE_SET
 
-DATA, STREAKS, CENTERLINES, PEAKS, TRACTS, TABLE, FASCICLE_TABLE, _DERIVED = _ROLES = tuple(
-    f"Blockhead{role}"
-    for role in ("Data", "Streaks", "Centerlines", "Peaks", "Tracts", "Table", "FascicleTable", "Derived")
+DATA, STREAKS, CENTERLINES, PEAKS, TABLE, FASCICLE_TABLE = _SINGLE_ROLES = tuple(
+    f"Blockhead{role}" for role in ("Data", "Streaks", "Centerlines", "Peaks", "Table", "FascicleTable")
 )
+TRACTS, SURFACES, TABLES = _NAMED_ROLES = ("BlockheadTracts", "BlockheadSurfaces", "BlockheadTables")
+_DERIVED = "BlockheadDerived"
+_ROLES = ("display", "storage", *_SINGLE_ROLES, *_NAMED_ROLES, _DERIVED)
 _COMPARISON = "BlockheadComparison"
 _DERIVED_AS = "Blockhead.Derived"
+_RESULT_NAME = "Blockhead.Result"
 
 
 class FitNodes:
@@ -25,9 +29,31 @@ class FitNodes:
             put_beside(self._model.GetNodeReference(role), self._model)
         return self._model.GetNodeReference(role)
 
+    def named(self, role: str) -> dict[str, Node]:
+        """A role's nodes, by the engine's names for what they show."""
+        # Only a scene from before there were names has a node without one.
+        return {n.GetAttribute(_RESULT_NAME) or RELEASED_LINE_SET: n for n in referenced(self._model, role)}
+
+    def keep_named(self, role: str, names: Collection[str], make: Callable[[str], Node]) -> dict[str, Node]:
+        """Leaves the role with one node for each name. `make` adds a missing one, given its title."""
+        nodes = self.named(role)
+        for name in nodes.keys() - set(names):
+            remove_node(nodes.pop(name))
+        for name in names:
+            if name not in nodes:
+                nodes[name] = node = make(f"{self._model.GetName()} {name}")
+                node.SetAttribute(_RESULT_NAME, name)
+                self._model.AddNodeReferenceID(role, node.GetID())
+                put_beside(node, self._model)
+        return nodes
+
+    def drop_named(self, role: str) -> None:
+        for node in referenced(self._model, role):
+            remove_node(node)
+
     def parts(self) -> list[Node]:
         """The nodes that have no meaning without the model."""
-        return [node for role in ("display", "storage", *_ROLES) for node in referenced(self._model, role)]
+        return [node for role in _ROLES for node in referenced(self._model, role)]
 
     def derived(self, key: str, make: Callable[[], list[Node]]) -> Node:
         """The first of the nodes that `make` adds, now or earlier. They last as long as this result does."""

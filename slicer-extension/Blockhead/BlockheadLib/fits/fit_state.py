@@ -11,7 +11,7 @@ from ..mrml.colours import DIRECTION
 from ..mrml.nodes import Floats, Node, add_node, linear_transform
 from ..results.record import Record
 from ..results.record_text import decode_record
-from .fit_nodes import DATA, FitNodes
+from .fit_nodes import DATA, SURFACES, FitNodes
 
 _SHOWN = "Blockhead.Shown"
 _COLOUR = "Blockhead.Colour"
@@ -56,6 +56,7 @@ class FitState:
         """Takes a new result, and drops what was made from the last one."""
         self.nodes.drop_derived()
         self.nodes.drop_comparison()
+        self.nodes.drop_named(SURFACES)
         self._record, self.selected_blocks, self.selected_fascicles = record, (), ()
         self.nodes.part(DATA, lambda: add_node("vtkMRMLTextNode", f"{self.name} data")).SetText(text)
         self.model.SetAttribute(_SHOWN, "")

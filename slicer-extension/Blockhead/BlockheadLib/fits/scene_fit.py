@@ -12,28 +12,20 @@ from ..drawing.display import FASCICLE, add_block_model
 from ..drawing.fibre_marks import SliceMarks
 from ..drawing.plots import add_history_plot
 from ..drawing.segments import add_segment
-from ..drawing.tables import fill_measurements
 from ..errors import UserError
 from ..mrml.colours import DIRECTION
 from ..mrml.folders import put_in_new_folder
-from ..mrml.nodes import (
-    Node,
-    Observers,
-    add_node,
-    in_scene,
-    linear_transform,
-    moved,
-    read_matrix,
-    remove_node,
-)
+from ..mrml.nodes import Node, Observers, in_scene, linear_transform, moved, read_matrix
 from ..results.block_mesh import BLOCK_ARRAY
 from ..results.map_kinds import main_map
 from ..results.record import Measurement, Record, Summary
 from .fascicles import Fascicles
 from .fit_drawing import FitDrawing
 from .fit_maps import FitMaps
-from .fit_nodes import TABLE
+from .fit_nodes import SURFACES, TABLE, TABLES
 from .fit_state import FitState
+from .fit_surfaces import draw_surfaces, show_surfaces
+from .fit_tables import fill_tables
 from .peaks import Peaks
 from .tracts import Tracts
 
@@ -78,6 +70,16 @@ class SceneFit:
     def table(self) -> Node:
         """A vtkMRMLTableNode of the measurements; None for a fit without blocks."""
         return self.model.GetNodeReference(TABLE)
+
+    @property
+    def tables(self) -> dict[str, Node]:
+        """A vtkMRMLTableNode for each table that the model offers, beyond those of blocks and fascicles."""
+        return self.nodes.named(TABLES)
+
+    @property
+    def surfaces(self) -> dict[str, Node]:
+        """A vtkMRMLModelNode for each surface that the model offers, beyond that of the blocks."""
+        return self.nodes.named(SURFACES)
 
     @property
     def problem(self) -> str | None:
@@ -197,12 +199,9 @@ class SceneFit:
 
     def restore(self) -> None:
         """Draws the fit and fills its tables from the record, whatever saving did to those nodes."""
-        if self.summary.block_count:
-            table = self.nodes.part(TABLE, lambda: add_node("vtkMRMLTableNode", f"{self.name} table"))
-            fill_measurements(table, BLOCK_ARRAY, self.measurements)
-        else:
-            remove_node(self.table)
+        fill_tables(self._state)
         self.fascicles.fill_table()
+        draw_surfaces(self._state)
         self._scan_observers.clear()
         if self.dwi is not None:
             self._scan_observers.add(self.dwi, self.dwi.TransformModifiedEvent, self._follow_scan)
@@ -250,4 +249,5 @@ class SceneFit:
         if self.visible != self._visible:
             self._visible = self.visible
             self._drawing.follow_visibility()
+            show_surfaces(self._state, self.visible)
         self._on_change()

@@ -1,46 +1,49 @@
-"""The tracts that a fit saves, as a line model."""
+"""The lines that a fit's model offers, as one line model for each set."""
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-import vtk
-from vtk.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 
-from ..drawing.display import add_line_model, show_line_colours
+from ..drawing.display import add_line_model, show_one_colour, show_point_colours, show_scale_legend
 from ..errors import UserError
-from ..inputs.streamlines import Streamlines, read_vtp
-from ..mrml.colours import DIRECTION, direction_colours
-from ..mrml.nodes import Node, remove_node
+from ..mrml.colours import DIRECTION, NEUTRAL, direction_colours
+from ..mrml.nodes import Node
+from ..mrml.poly_data import add_point_array, split_into_lines
+from ..results.shapes import LineSet
 from .fit_nodes import TRACTS
 from .fit_state import FitState
 from .line_layer import LineLayer
 
-_FILE = "tracts.vtp"
 _COLOUR = "Blockhead.TractColour"
-_ON_POINTS, _ON_CELLS = vtk.vtkAssignAttribute.POINT_DATA, vtk.vtkAssignAttribute.CELL_DATA
+_OWN = "own"
 
 
 class Tracts(LineLayer):
-    """`len` counts them, and is 0 for a fit without the file tracts.vtp."""
+    """All of a fit's line sets, shown and coloured together. `len` counts their lines."""
 
     def __init__(self, state: FitState) -> None:
         super().__init__(state, TRACTS, "Blockhead.TractsHidden")
-        self._read: tuple[bytes, Any] = (b"", vtk.vtkPolyData())
 
     def __len__(self) -> int:
-        return int(self._data.GetNumberOfLines())
+        return sum(map(len, self._sets.values()))
+
+    @property
+    def models(self) -> dict[str, Node]:
+        """By the name of the set. `model` is the first."""
+        return self._state.nodes.named(TRACTS)
 
     @property
     def colour(self) -> str:
-        chosen = self._state.choice(_COLOUR)
-        return chosen if chosen in self._arrays() else DIRECTION
+        chosen, choices = self._state.choice(_COLOUR), self.colour_choices()
+        return chosen if chosen in choices else next(iter(choices))
 
     def colour_choices(self) -> dict[str, str]:
-        """Descriptions by name: the direction, and every array with one number for a point or a tract."""
-        places = {_ON_POINTS: "At each point", _ON_CELLS: "Of each tract"}
-        return {DIRECTION: "Fibre direction", **{name: places[at] for name, at in self._arrays().items()}}
+        """Descriptions by name, the default first: any colours of the sets, the direction, and each value."""
+        sets = self._sets.values()
+        choices = {_OWN: "The colour of each set"} if any(lines.colour for lines in sets) else {}
+        choices[DIRECTION] = "Fibre direction"
+        names = (name for lines in sets for name in lines.values if name not in (_OWN, DIRECTION))
+        return {**choices, **dict.fromkeys(names, "At each point")}
 
     def colour_by(self, name: str) -> None:
         if name not in self.colour_choices():
@@ -50,49 +53,45 @@ class Tracts(LineLayer):
     # The rest is for this package.
 
     def draw(self) -> None:
-        if not len(self):
-            remove_node(self.model)
-            return
-        lines = vtk.vtkPolyData()
-        lines.ShallowCopy(self._data)
-        if self.colour == DIRECTION:
-            turned = Streamlines.of(lines).tangents() @ self._state.colour_frame()[:3, :3].T
-            colours = numpy_to_vtk(direction_colours(turned), deep=True)
-            colours.SetName(DIRECTION)
-            lines.GetPointData().AddArray(colours)
-        model = self._state.nodes.part(TRACTS, lambda: _add_tract_model(f"{self._state.name} tracts"))
-        model.SetAndObservePolyData(lines)
+        turn = self._state.colour_frame()[:3, :3]
+        for name, model in self._state.nodes.keep_named(TRACTS, self._sets, _add_tract_model).items():
+            lines = self._sets[name]
+            data = split_into_lines(lines.points, lines.offsets)
+            colours = direction_colours(lines.tangents() @ turn.T)
+            for array, values in {**lines.values, DIRECTION: colours}.items():
+                add_point_array(data, array, values)
+            model.SetAndObservePolyData(data)
+        self._show_colours()
 
     def follow_visibility(self) -> None:
         super().follow_visibility()
-        if self.model is None:
-            return
-        name = self.colour
-        if name == DIRECTION:
-            show_line_colours(self.model, name, _ON_POINTS, None)
-        else:
-            place = self._arrays()[name]
-            values = np.asarray(vtk_to_numpy(self._attributes(place).GetArray(name)), dtype=np.float64)
-            show_line_colours(self.model, name, place, values)
+        # The sets share one scale, so one of them carries its legend.
+        colour, first = self.colour, self._sets_on_scale()[:1]
+        for name, model in self.models.items():
+            show_scale_legend(model, colour, name in first and bool(model.GetDisplayNode().GetVisibility()))
 
     @property
-    def _data(self) -> Any:
-        content = self._state.record.files.get(_FILE, b"")
-        if content is not self._read[0]:
-            self._read = content, read_vtp(content) if content else vtk.vtkPolyData()
-        return self._read[1]
+    def _sets(self) -> dict[str, LineSet]:
+        return self._state.record.line_sets
 
-    def _attributes(self, place: int) -> Any:
-        return self._data.GetPointData() if place == _ON_POINTS else self._data.GetCellData()
+    def _sets_on_scale(self) -> list[str]:
+        colour = self.colour
+        is_value = colour not in (_OWN, DIRECTION)
+        return [name for name, lines in self._sets.items() if is_value and colour in lines.values]
 
-    def _arrays(self) -> dict[str, int]:
-        places = {}
-        for place in (_ON_CELLS, _ON_POINTS):
-            held = self._attributes(place)
-            for array in map(held.GetArray, range(held.GetNumberOfArrays())):
-                if array is not None and array.GetNumberOfComponents() == 1 and array.GetName() != DIRECTION:
-                    places[array.GetName()] = place
-        return places
+    def _show_colours(self) -> None:
+        colour, scaled = self.colour, self._sets_on_scale()
+        span = np.concatenate([np.empty(0), *(self._sets[name].values[colour] for name in scaled)])
+        for name, model in self.models.items():
+            display, own = model.GetDisplayNode(), self._sets[name].colour
+            if name in scaled:
+                show_point_colours(display, colour, span)
+            elif scaled:
+                show_one_colour(display, NEUTRAL)
+            elif colour == _OWN and own:
+                show_one_colour(display, own)
+            else:
+                show_point_colours(display, DIRECTION)
 
 
 def _add_tract_model(name: str) -> Node:

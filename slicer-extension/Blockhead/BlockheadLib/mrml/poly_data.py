@@ -15,7 +15,7 @@ _SHARP = 30
 
 def triangle_surface(points: NDArray[Any], triangles: NDArray[Any]) -> Any:
     surface = _poly_data(points)
-    surface.SetPolys(_cells(triangles))
+    surface.SetPolys(_cells(3 * np.arange(len(triangles) + 1), triangles.ravel()))
     return surface
 
 
@@ -33,26 +33,28 @@ def with_normals(surface: Any) -> Any:
 
 def line_segments(ends: NDArray[Any]) -> Any:
     """From [line, end, xyz]."""
-    lines = _poly_data(ends.reshape(-1, 3))
-    lines.SetLines(_cells(np.arange(2 * len(ends)).reshape(-1, 2)))
-    return lines
+    return split_into_lines(ends.reshape(-1, 3), 2 * np.arange(len(ends) + 1))
 
 
 def polylines(lines: list[list[list[float]]]) -> Any:
     """One cell for each list of points."""
-    data = _poly_data(np.reshape([point for line in lines for point in line], (-1, 3)))
-    cells, first = vtk.vtkCellArray(), 0
-    for line in lines:
-        cells.InsertNextCell(len(line), list(range(first, first + len(line))))
-        first += len(line)
-    data.SetLines(cells)
-    return data
+    points = np.reshape([point for line in lines for point in line], (-1, 3))
+    return split_into_lines(points, np.cumsum([0, *map(len, lines)]))
+
+
+def split_into_lines(points: NDArray[Any], offsets: NDArray[Any]) -> Any:
+    """`offsets` has where each line starts, and where the last one ends."""
+    lines = _poly_data(points)
+    lines.SetLines(_cells(offsets, np.arange(len(points))))
+    return lines
 
 
 def add_cell_array(data: Any, name: str, values: NDArray[Any]) -> None:
-    array = numpy_to_vtk(np.ascontiguousarray(values), deep=True)
-    array.SetName(name)
-    data.GetCellData().AddArray(array)
+    data.GetCellData().AddArray(_named_array(name, values))
+
+
+def add_point_array(data: Any, name: str, values: NDArray[Any]) -> None:
+    data.GetPointData().AddArray(_named_array(name, values))
 
 
 def vtk_points(coordinates: NDArray[Any]) -> Any:
@@ -67,8 +69,13 @@ def _poly_data(coordinates: NDArray[Any]) -> Any:
     return data
 
 
-def _cells(corners: NDArray[Any]) -> Any:
-    offsets = np.arange(len(corners) + 1) * corners.shape[1]
+def _cells(offsets: NDArray[Any], corners: NDArray[Any]) -> Any:
     cells = vtk.vtkCellArray()
-    cells.SetData(*(numpy_to_vtk(ids, True, vtk.VTK_ID_TYPE) for ids in (offsets, corners.ravel())))
+    cells.SetData(*(numpy_to_vtk(ids, True, vtk.VTK_ID_TYPE) for ids in (offsets, corners)))
     return cells
+
+
+def _named_array(name: str, values: NDArray[Any]) -> Any:
+    array = numpy_to_vtk(np.ascontiguousarray(values), deep=True)
+    array.SetName(name)
+    return array

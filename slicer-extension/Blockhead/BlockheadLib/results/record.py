@@ -1,22 +1,19 @@
-"""A finished fit as plain data, fetched from the engine."""
+"""A finished fit as plain data."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from math import isnan
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Union
 
 import numpy as np
 
 from ..inputs.regions import Region
 from ..mrml.nodes import Floats
 from .block_mesh import BlockMesh
-from .peak_field import PEAKS_MAP, PeakField
-
-if TYPE_CHECKING:
-    from blockhead_client import Column, Fit
+from .peak_field import PeakField
+from .shapes import LineSet, Surface
 
 
 @dataclass(frozen=True)
@@ -54,6 +51,16 @@ class Measurement:
 
 
 @dataclass(frozen=True)
+class TextColumn:
+    name: str
+    description: str
+    texts: Sequence[str]
+
+
+Column = Union[Measurement, TextColumn]
+
+
+@dataclass(frozen=True)
 class Fascicle:
     blocks: list[int]
     """A branch lists its trunk's blocks too."""
@@ -77,6 +84,10 @@ class Record:
     gradient_table: Floats
     """x, y, z and b of every volume, including any that the fit left out."""
     peaks: PeakField | None = None
+    tables: dict[str, list[Column]] = field(default_factory=dict)
+    """This and the next two hold what the model offers beyond blocks and fascicles, by name."""
+    surfaces: dict[str, Surface] = field(default_factory=dict)
+    line_sets: dict[str, LineSet] = field(default_factory=dict)
 
     def document(self, name: str) -> Any:
         return json.loads(self.files[name])
@@ -85,33 +96,3 @@ class Record:
         """The scan's shape and affine."""
         acquisition = self.document("acquisition.json")
         return acquisition["shape"][:3], np.reshape(acquisition["affine"], (4, 4))
-
-
-def fetch_record(
-    fit: Fit, region: Region, settings: dict[str, Any], gradient_table: Floats, warnings: list[str]
-) -> Record:
-    summary = {field.name: getattr(fit, field.name) for field in fields(Summary)}
-    summary["warnings"] = warnings + fit.warnings
-    has_peaks = PEAKS_MAP in fit.maps and fit.map_volumes[PEAKS_MAP] % 3 == 0
-    return Record(
-        summary=Summary(**summary),
-        measurements=_measurements(fit.table()),
-        fascicles=[
-            Fascicle(list(f.block_numbers), f.centerline.tolist(), _measurements(f.profile))
-            for f in fit.fascicles()
-        ],
-        fascicle_measurements=_measurements(fit.fascicle_table()),
-        mesh=BlockMesh.of(fit.mesh()),
-        files=fit.files(),
-        region=region,
-        settings=settings,
-        gradient_table=gradient_table,
-        peaks=PeakField.of(fit.map(PEAKS_MAP).data) if has_peaks else None,
-    )
-
-
-def _measurements(table: Mapping[str, Column]) -> dict[str, Measurement]:
-    return {
-        name: Measurement(name, c.unit, c.description, [None if isnan(v) else v for v in c.values.tolist()])
-        for name, c in table.items()
-    }

@@ -15,9 +15,10 @@ from ..inputs.scans import ScanData
 from ..inputs.streamlines import Streamlines
 from ..results.block_mesh import BlockMesh
 from ..results.map_kinds import unasked_maps
-from ..results.record import Record, fetch_record
+from ..results.record import Record
 from ..results.record_text import encode_record
 from .engine import Engine
+from .fetching import fetch_record
 
 if TYPE_CHECKING:
     from blockhead_client import Client, Image, Job
