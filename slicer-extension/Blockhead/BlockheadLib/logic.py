@@ -309,7 +309,7 @@ class BlockheadLogic:
             self._error = error
             if not isinstance(error, UserError):
                 logging.error("The fit failed unexpectedly.", exc_info=error)
-            self._end(Status("failed", str(error) or repr(error)))
+            self._end(Status("failed", str(error) or repr(error), warnings=run.job.status.warnings))
             return
         self._discard_run()
         try:
@@ -321,7 +321,8 @@ class BlockheadLogic:
             raise
         s = self.latest_fit.summary
         message = "Stopped early; this is the best fit so far." if s.stopped_early else "Done."
-        self._set_status(Status("done", message, s.seconds, s.aicc, s.tensor_aicc, s.block_count))
+        figures = s.seconds, s.aicc, s.tensor_aicc, s.block_count
+        self._set_status(Status("done", message, *figures, tuple(s.warnings)))
 
     def _end(self, status: Status) -> None:
         self._discard_run()

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 import scene_support as scene
 import scenes
-from test_panel import click, finish
+from PyQt5 import QtWidgets
+from test_panel import click, finish, run_until
 
 
 def ring():
@@ -29,3 +30,21 @@ def test_a_flipped_table_is_shown_with_the_result(panel, is_flipped):
     label = panel.ui.warningLabel
     assert (label.visible and "flipping the sign of i" in label.text) == is_flipped
     assert ("flip" in label.text) == is_flipped
+
+
+def test_warnings_are_shown_once_from_before_the_search_ends(panel):
+    def times_shown(words):
+        labels = panel.parent.real.findChildren(QtWidgets.QLabel)
+        return sum(label.text().count(words) for label in labels if label.isVisible())
+
+    dwi = scene.add_dwi(ring(), np.diag([-2.0, 2, 2, 1]))
+    dwi.SetAttribute("Blockhead.Warnings", '["The reader had a doubt."]')
+    dwi.Modified()
+    click(panel.ui.fitButton)
+    run_until(lambda: len(panel.logic.status.warnings) > 1)
+    assert panel.logic.status.running and not panel.logic.fits
+    assert times_shown("flipping the sign of i") == times_shown("The reader had a doubt.") == 1
+
+    click(panel.ui.stopButton)
+    finish(panel)
+    assert times_shown("flipping the sign of i") == 1 and not panel.ui.inputWarningLabel.visible

@@ -105,6 +105,9 @@ class Panel:
         ui.fitButton.enabled = not status.running
         ui.stopButton.enabled = ui.progressBar.visible = status.running
         show_text(ui.errorLabel, status.message if failed else None)
+        # Each is shown once: the scan's own are under its selector, and a finished fit's with its result.
+        unseen = [warning for warning in status.warnings if warning not in ui.scanMessage.text]
+        show_text(ui.inputWarningLabel, None if status.state == "done" else "\n".join(unseen))
         if status.running:
             show_text(ui.statusLabel, words.progress(status))
             self._timer.start()

@@ -38,6 +38,8 @@ class Status:
     aicc: float | None = None
     tensor_aicc: float | None = None
     block_count: int | None = None
+    warnings: tuple[str, ...] = ()
+    """Doubts about the inputs, each once. The engine's arrive before its search begins."""
 
     @property
     def running(self) -> bool:
@@ -61,7 +63,7 @@ class BackgroundFit:
     """The worker replaces the public attributes whole, so the main thread can read them at any time."""
 
     def __init__(self, engine: Engine, work: Work) -> None:
-        self.status = Status("running", "Starting the engine")
+        self.status = Status("running", "Starting the engine", warnings=tuple(work.warnings))
         self.preview: BlockMesh | None = None
         self.result: tuple[Record, str] | None = None
         self.maps: dict[str, Image] = {}
@@ -105,7 +107,7 @@ class BackgroundFit:
 
     def _fit(self, client: Client, held: ExitStack) -> None:
         work = self._work
-        self.status = Status("running", "Preparing the scan")
+        self.status = replace(self.status, message="Preparing the scan")
         arguments = self._arguments(client, held)
         self._job = job = held.enter_context(self._start(client, arguments))
         if self._stopping:
@@ -114,6 +116,7 @@ class BackgroundFit:
         for update in job:
             known = {name: getattr(update, name) for name in ("aicc", "tensor_aicc", "block_count")}
             known = {name: value for name, value in known.items() if value is not None}
+            known["warnings"] = tuple(dict.fromkeys([*self.status.warnings, *update.warnings]))
             self.status = replace(self.status, message=update.stage, seconds=update.seconds, **known)
             if update.mesh is not None:
                 self.preview = BlockMesh.of(update.mesh)
