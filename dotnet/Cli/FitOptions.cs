@@ -2,7 +2,6 @@ using System.CommandLine;
 using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Formats.Tracts;
-using Blockhead.Imaging;
 using Blockhead.Models;
 
 namespace Blockhead.Cli;

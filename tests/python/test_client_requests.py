@@ -45,7 +45,7 @@ def test_folds_a_repeat_and_a_truth_score_as_on_the_command_line(blockhead, clie
     assert comparison.truth_s0 == 200 and 0 < row.rmspe < SIGMA / 200
     found = [row.rmspe, row.held_out_neg_log_likelihood, row.held_out_rmse]
     found += [row.repeat_neg_log_likelihood, row.repeat_relative_rmse]
-    keys = ["rmspe", "heldOutNegLogLikelihood", "heldOutRmse", "repeatNegLogLikelihood", "relativeRmse"]
+    keys = "rmspe heldOutNegLogLikelihood heldOutRmse repeatNegLogLikelihood repeatRelativeRmse".split()
     assert found == pytest.approx([expected[key] for key in keys], rel=1e-5)
 
 

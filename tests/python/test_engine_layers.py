@@ -22,8 +22,9 @@ def layer_of(namespace):
 @pytest.fixture(scope="module")
 def sources():
     """The code of each file in a layer's folder, without its comments."""
-    paths = [path for path in ENGINE.glob("*/**/*.cs") if not {"obj", "bin"} & set(path.parts[len(ENGINE.parts) :])]
-    return {path.relative_to(ENGINE): re.sub(r"//.*", "", path.read_text()) for path in paths}
+    paths = [path.relative_to(ENGINE) for path in ENGINE.glob("*/**/*.cs")]
+    paths = [path for path in paths if path.parts[0] not in ("obj", "bin")]
+    return {path: re.sub(r"//.*", "", (ENGINE / path).read_text()) for path in paths}
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +32,8 @@ def uses(sources):
     """The layers that each file names. Outside its own namespace, C# needs a using or a qualified name."""
     types = {name: set() for name in LAYERS}
     for path, code in sources.items():
-        types[layer_of(".".join(path.parts))].update(re.findall(r"^internal .*?(\w+)(?=[(<:\n]| :)", code, re.M))
+        declared = re.findall(r"^internal .*?(\w+)(?=[(<:\n]| :)", code, re.M)
+        types[layer_of(".".join(path.parts))].update(declared)
 
     def named(code):
         whole = {layer_of(name) for name in re.findall(r"(?<!namespace )\bBlockhead\.([\w.]+)", code)}
@@ -63,5 +65,5 @@ def test_no_layer_uses_a_later_one(uses):
 def test_only_the_block_model_knows_blocks(uses):
     """But for its registration, and the phantoms whose truth is blocks."""
     users = {path for path, layers in uses.items() if "Models.Blocks" in layers}
-    others = {path for path in users if path.parts[:2] != ("Models", "Blocks") and path.parts[0] != "Phantoms"}
+    others = {path for path in users if not path.as_posix().startswith(("Models/Blocks/", "Phantoms/"))}
     assert others == {Path("Fitting/ModelCatalog.cs")}

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import subprocess
 
 import nibabel as nib
 import numpy as np
@@ -63,8 +64,9 @@ def test_its_table_surface_and_lines_are_saved(folder, means):
 
 @pytest.mark.parametrize("reopened", [False, True])
 def test_it_reaches_python(toy_client, scan, folder, means, reopened):
-    fit = toy_client.load_fit(folder / "fit") if reopened else scan.fit(model="toy", box=EVERYTHING, sigma=SIGMA)
-    assert (list(fit.tables), list(fit.surfaces), list(fit.line_sets)) == (["halves"], ["left", "right"], ["link"])
+    whole = {"box": EVERYTHING, "sigma": SIGMA}
+    fit = toy_client.load_fit(folder / "fit") if reopened else scan.fit(model="toy", **whole)
+    assert [[*fit.tables], [*fit.surfaces], [*fit.line_sets]] == [["halves"], ["left", "right"], ["link"]]
     assert fit.blocks() == [] and fit.fascicles() == []
 
     table = fit.table("halves")
@@ -82,7 +84,8 @@ def test_it_reaches_python(toy_client, scan, folder, means, reopened):
 
 
 def test_it_continues_from_its_own_state_and_no_other(toy_engine, toy_client, scan, folder, means):
-    run(toy_engine, *write_scan(folder), "--model", "toy", "--init", "fit/levels.json", "-o", "more", cwd=folder)
+    options = ["--model", "toy", "--init", "fit/levels.json", "-o", "more"]
+    run(toy_engine, *write_scan(folder), *options, cwd=folder)
     assert json.loads((folder / "more/levels.json").read_text()) == pytest.approx(0.75 * means, rel=1e-5)
 
     first = toy_client.load_fit(folder / "fit")
@@ -92,16 +95,17 @@ def test_it_continues_from_its_own_state_and_no_other(toy_engine, toy_client, sc
         scan.fit(box=EVERYTHING, start=first)
 
 
-def test_its_rows_are_in_a_cohorts_table_beside_another_models(toy_engine, folder, means):
-    (folder / "list.csv").write_text("subject,dwi,grad,model,level\na,dwi.nii,dwi.b,toy,1\nb,dwi.nii,dwi.b,tensor,2\n")
-    options = ["--roi", "-20,-20,-20,20,20,20", "--sigma", SIGMA]
-    run(toy_engine, "batch", "list.csv", "-o", "cohort", *options, cwd=folder)
+def test_its_rows_are_in_a_cohorts_table(toy_engine, folder, means):
+    (folder / "list.csv").write_text("subject,dwi,grad,level\na,dwi.nii,dwi.b,1\nb,absent.nii,dwi.b,2\n")
+    options = ["--model", "toy", "--roi", "-20,-20,-20,20,20,20", "--sigma", str(SIGMA)]
+    done = subprocess.run([toy_engine, "batch", "list.csv", "-o", "cohort", *options], cwd=folder)
+    assert done.returncode == 1
 
     table = rows(folder / "cohort/results.csv")
     shown = ["subject", "subject_level", "status", "half", "volume", "result_status"]
     assert [[row[heading] for heading in shown] for row in table] == [
         ["a", "1", "done", "left", str(VOLUME), REMARK],
         ["a", "1", "done", "right", str(VOLUME), REMARK],
-        ["b", "2", "done", "", "", ""],
+        ["b", "2", "failed", "", "", ""],
     ]
     assert [float(row["level"]) for row in table[:2]] == pytest.approx(means / 2, rel=1e-5)

@@ -37,7 +37,7 @@ internal sealed class AnisotropyField
     {
         GradientTable table = scan.Gradients;
         int[] unweighted = [.. table.Shells.Where(shell => shell.IsUnweighted).SelectMany(shell => shell.Volumes).Take(MostUnweighted)];
-        int[] chosen = [.. unweighted, .. table.Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes).Take(MostWeighted)];
+        int[] chosen = [.. unweighted, .. table.WeightedVolumes.Take(MostWeighted)];
         firstWeighted = unweighted.Length;
         volumes = Array.ConvertAll(chosen, volume => scan.Image.Volumes[volume]);
 

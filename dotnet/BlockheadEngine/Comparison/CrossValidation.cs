@@ -1,4 +1,3 @@
-using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
 
@@ -7,11 +6,6 @@ namespace Blockhead.Comparison;
 /// <summary>K-fold cross-validation over gradient directions.</summary>
 internal static class CrossValidation
 {
-    private const int FewestDirections = 6;
-
-    /// <summary>Volumes this close in direction, on any shell, are held out together, since one would give the other away.</summary>
-    private static readonly double SameCosine = Math.Cos(double.DegreesToRadians(1));
-
     /// <param name="scan">The scan that was fitted.</param>
     /// <param name="announce">Told of each refit before it begins.</param>
     public static FitRanking Score(FitRanking ranking, Scan scan, int foldCount, FitControl control, Action<string>? announce = null)
@@ -43,19 +37,8 @@ internal static class CrossValidation
     /// <summary>The volumes of each fold. Directions are dealt out in turn, shell by shell; unweighted volumes are in none.</summary>
     public static int[][] Folds(GradientTable table, int count)
     {
-        var directions = new List<List<int>>();
-        Shell[] shells = [.. table.Shells.Where(shell => !shell.IsUnweighted)];
-        foreach (int volume in shells.SelectMany(shell => shell.Volumes))
-        {
-            if (directions.Find(group => Math.Abs(table.DirectionsRas[group[0]].Dot(table.DirectionsRas[volume])) >= SameCosine) is { } same)
-            {
-                same.Add(volume);
-            }
-            else
-            {
-                directions.Add([volume]);
-            }
-        }
+        // Volumes of one direction, on any shell, are held out together, since one would give the other away.
+        List<List<int>> directions = table.ByDirection(table.WeightedVolumes);
 
         if (count < 2 || count > directions.Count)
         {
@@ -63,13 +46,13 @@ internal static class CrossValidation
         }
 
         int left = directions.Count - (directions.Count + count - 1) / count;
-        if (left < FewestDirections)
+        if (left < Scan.FewestDirections)
         {
-            throw new BadInputException($"With {count} folds, a refit would have {left} of the scan's {directions.Count} gradient directions, and it needs {FewestDirections}.");
+            throw new BadInputException($"With {count} folds, a refit would have {left} of the scan's {directions.Count} gradient directions, and it needs {Scan.FewestDirections}.");
         }
 
         int[][] folds = [.. Enumerable.Range(0, count).Select(fold => directions.Where((_, index) => index % count == fold).SelectMany(group => group).Order().ToArray())];
-        return shells.FirstOrDefault(shell => folds.Any(fold => !shell.Volumes.Except(fold).Any())) is { } lost
+        return table.Shells.FirstOrDefault(shell => folds.Any(fold => !shell.Volumes.Except(fold).Any())) is { } lost
             ? throw new BadInputException($"With {count} folds, one fold would hold every direction at b={lost.B:F0}, and no refit can predict a shell that it has not seen.")
             : folds;
     }

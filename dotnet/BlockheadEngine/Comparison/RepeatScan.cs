@@ -1,4 +1,3 @@
-using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Scoring;
@@ -23,7 +22,7 @@ internal static class RepeatScan
         }
 
         (RegionValues first, RegionValues second) = (Refit.Samples(ranking.Best, scan), Refit.Samples(ranking.Best, repeat));
-        int[] weighted = [.. scan.Gradients.Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes)];
+        int[] weighted = [.. scan.Gradients.WeightedVolumes];
         double[] retest = VoxelRmse(first, second, weighted);
         if (ScanDigest.Match(ScanDigest.Of(first), ScanDigest.Of(second)) || Array.TrueForAll(retest, rmse => rmse == 0))
         {

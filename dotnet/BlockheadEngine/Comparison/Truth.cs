@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Phantoms;

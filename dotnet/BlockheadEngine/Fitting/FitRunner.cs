@@ -40,7 +40,11 @@ internal static class FitRunner
         }
 
         Report(new("preparing"));
-        CheckRegion(scan, region);
+        if (region is not null && (region.Grid != scan.Grid || region.Count == 0))
+        {
+            throw region.Count == 0 ? new BadInputException("The region holds no voxel of the scan.") : new ArgumentException("The region must be on the scan's grid.", nameof(region));
+        }
+
         List<string> warnings = [.. scan.Warnings];
         control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(request.Device, model, options, warnings) };
         IFitState? start = request.Tracts is { } tracts ? request.Resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings) : request.Start;
@@ -48,7 +52,9 @@ internal static class FitRunner
         FittedVolumes volumes = survey.Volumes;
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
-        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = Observe(usable, survey, region, request.Sigma, control.Threads);
+        (NoiseLevel, RegionValues, double[], SampleCounts) found = default;
+        Threads.Both(control.Threads, () => found = Observe(usable, survey, region, request.Sigma), () => survey.CheckTable());
+        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = found;
         warnings.AddRange([.. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
 
         (RegionValues, Score) Judge(IFit candidate)
@@ -108,32 +114,12 @@ internal static class FitRunner
         return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = request.MapFormat, Threads = control.Threads };
     }
 
-    /// <summary>Gathers and cleans the region's samples, while a second thread checks the gradient table.</summary>
-    private static (NoiseLevel, RegionValues, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, double? sigma, int threads)
+    /// <summary>Gathers and cleans the region's samples.</summary>
+    private static (NoiseLevel, RegionValues, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, double? sigma)
     {
-        (NoiseLevel, RegionValues, double[], SampleCounts) found = default;
-        void Gather()
-        {
-            NoiseLevel noise = sigma is { } given ? new(given, NoiseLevel.Given) : survey.Noise.Estimate(region);
-            RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
-            found = (noise, observed, ScanDigest.Of(observed), SampleCleaner.Clean(observed, usable.Gradients, noise.Sigma));
-        }
-
-        Threads.Both(threads, Gather, () => survey.CheckTable());
-        return found;
-    }
-
-    private static void CheckRegion(Scan scan, Region? region)
-    {
-        if (region is not null && region.Grid != scan.Grid)
-        {
-            throw new ArgumentException("The region must be on the scan's grid.", nameof(region));
-        }
-
-        if (region is { Count: 0 })
-        {
-            throw new BadInputException("The region holds no voxel of the scan.");
-        }
+        NoiseLevel noise = sigma is { } given ? new(given, NoiseLevel.Given) : survey.Noise.Estimate(region);
+        RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
+        return (noise, observed, ScanDigest.Of(observed), SampleCleaner.Clean(observed, usable.Gradients, noise.Sigma));
     }
 
     private static IEnumerable<string> ScoreWarnings(Score score, double? tensorAicc)

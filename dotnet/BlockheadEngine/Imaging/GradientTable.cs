@@ -29,11 +29,32 @@ internal sealed class GradientTable
 
     public int Count => BValues.Count;
 
+    /// <summary>Shell by shell.</summary>
+    public IEnumerable<int> WeightedVolumes => Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes);
+
     /// <summary>Whether two b-values are the same weighting, give or take a scanner's jitter.</summary>
     public static bool SameShell(double a, double b) =>
         Math.Min(a, b) <= UnweightedLimit ? Math.Max(a, b) <= UnweightedLimit : Math.Abs(a - b) <= Math.Max(UnweightedLimit, 0.05 * Math.Min(a, b));
 
     public GradientTable Select(IReadOnlyList<int> volumes) => new([.. volumes.Select(v => BValues[v])], [.. volumes.Select(v => DirectionsRas[v])]);
+
+    /// <summary>These volumes, a group for each direction. Opposite directions, and those within a degree, are one.</summary>
+    public List<List<int>> ByDirection(IEnumerable<int> volumes)
+    {
+        double sameCosine = Math.Cos(double.DegreesToRadians(1));
+        var groups = new List<List<int>>();
+        foreach (int volume in volumes)
+        {
+            if (groups.Find(group => Math.Abs(DirectionsRas[group[0]].Dot(DirectionsRas[volume])) >= sameCosine) is not { } same)
+            {
+                groups.Add(same = []);
+            }
+
+            same.Add(volume);
+        }
+
+        return groups;
+    }
 
     private static Shell[] GroupIntoShells(IReadOnlyList<double> bValues)
     {

@@ -3,7 +3,7 @@ namespace Blockhead.Imaging;
 /// <summary>A diffusion scan: one volume for each row of the table, and what its reader found doubtful.</summary>
 internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<string> Warnings)
 {
-    private const int FewestDirections = 6;
+    public const int FewestDirections = 6;
 
     public VoxelGrid Grid => Image.Grid;
 
@@ -23,7 +23,7 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
         }
 
         int[] weighted = [.. Enumerable.Range(0, table.Count).Where(volume => table.BValues[volume] > GradientTable.UnweightedLimit)];
-        int directions = CountDirections(weighted.Select(volume => table.DirectionsRas[volume]));
+        int directions = table.ByDirection(weighted.Where(volume => table.DirectionsRas[volume] != Vec3.Zero)).Count;
         if (directions < FewestDirections)
         {
             throw new BadInputException(
@@ -50,21 +50,5 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
             throw new BadInputException(
                 $"{name}: volume {volume} (counting from 0) has b={b:G6} and direction {direction}; both must be finite, and b not negative.");
         }
-    }
-
-    /// <summary>Stops at <see cref="FewestDirections"/>. Opposite directions, and those within a degree, are one.</summary>
-    private static int CountDirections(IEnumerable<Vec3> directions)
-    {
-        double sameCosine = Math.Cos(double.DegreesToRadians(1));
-        var distinct = new List<Vec3>();
-        foreach (Vec3 direction in directions.Where(d => d != Vec3.Zero).TakeWhile(_ => distinct.Count < FewestDirections))
-        {
-            if (distinct.All(seen => Math.Abs(seen.Dot(direction)) < sameCosine))
-            {
-                distinct.Add(direction);
-            }
-        }
-
-        return distinct.Count;
     }
 }

@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using System.Text.Json;
+using System.Text.Json.Nodes;
 using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Formats;
@@ -68,48 +68,23 @@ internal static class ComparisonFolder
 
     public static string Json(FitRanking ranking)
     {
-        using var bytes = new MemoryStream();
-        using (var json = new Utf8JsonWriter(bytes, new() { Indented = true, NewLine = "\n" }))
+        static JsonNode? Number(double? value) => value is { } number && double.IsFinite(number) ? number : null;
+        JsonObject Row(RankedFit fit) => new(
+        [
+            new("rank", fit.Rank), new("name", fit.Name), new("folder", fit.Candidate.Folder), new("model", fit.Report.Model),
+            .. RankingColumn.Of(ranking).Select(column => KeyValuePair.Create(column.Key, Number(column.Value(fit)))),
+        ]);
+        return new JsonObject
         {
-            void Number(string name, double? value)
-            {
-                if (value is { } number && double.IsFinite(number))
-                {
-                    json.WriteNumber(name, number);
-                }
-                else
-                {
-                    json.WriteNull(name);
-                }
-            }
-
-            json.WriteStartObject();
-            json.WriteString("format", FormatName);
-            json.WriteNumber("version", FormatVersion);
-            json.WriteStartArray("fits");
-            foreach (RankedFit fit in ranking.Fits)
-            {
-                json.WriteStartObject();
-                json.WriteNumber("rank", fit.Rank);
-                json.WriteString("name", fit.Name);
-                json.WriteString("folder", fit.Candidate.Folder);
-                json.WriteString("model", fit.Report.Model);
-                Array.ForEach(RankingColumn.Of(ranking), column => Number(column.Key, column.Value(fit)));
-                json.WriteEndObject();
-            }
-
-            json.WriteEndArray();
-            Number("voxels", ranking.Region.Count);
-            Number("truthS0", ranking.TruthS0);
-            Number("folds", ranking.Fits[0].HeldOut?.Folds);
-            Number("heldOutN", ranking.Fits[0].HeldOut?.N);
-            json.WriteStartArray("warnings");
-            ranking.Warnings.ToList().ForEach(json.WriteStringValue);
-            json.WriteEndArray();
-            json.WriteEndObject();
-        }
-
-        return Encoding.UTF8.GetString(bytes.ToArray());
+            ["format"] = FormatName,
+            ["version"] = FormatVersion,
+            ["fits"] = new JsonArray([.. ranking.Fits.Select(Row)]),
+            ["voxels"] = ranking.Region.Count,
+            ["truthS0"] = Number(ranking.TruthS0),
+            ["folds"] = ranking.Fits[0].HeldOut?.Folds,
+            ["heldOutN"] = ranking.Fits[0].HeldOut?.N,
+            ["warnings"] = new JsonArray([.. ranking.Warnings.Select(warning => (JsonNode)warning)]),
+        }.ToJsonString(new() { WriteIndented = true, NewLine = "\n" });
     }
 
     private static string Csv(FitRanking ranking)

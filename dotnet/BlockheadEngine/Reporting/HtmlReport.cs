@@ -1,6 +1,5 @@
 using System.Net;
 using Blockhead.Comparison;
-using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 

@@ -1,4 +1,3 @@
-using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;

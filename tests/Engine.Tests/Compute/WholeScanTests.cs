@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Blockhead.Comparison;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 using Blockhead.Models.Tensor;

@@ -2,7 +2,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Blockhead.Compute;
 using Blockhead.Fitting;
-using Blockhead.Models;
 using Blockhead.Tests.Compute;
 using ILGPU;
 using ILGPU.Backends.OpenCL;

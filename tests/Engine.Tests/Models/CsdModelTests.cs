@@ -1,7 +1,6 @@
 using Blockhead.Compute;
 using Blockhead.Fitting;
 using Blockhead.Imaging;
-using Blockhead.Models;
 using Blockhead.Models.Blocks;
 using Blockhead.Models.Csd;
 using MathNet.Numerics.Distributions;

@@ -1,4 +1,3 @@
-using Blockhead.Comparison;
 using Blockhead.Noise;
 using Blockhead.Scoring;
 using MathNet.Numerics;

@@ -21,7 +21,7 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
     {
         get
         {
-            int measurements = response.Shells.Sum(shell => shell.IsUnweighted ? 1 : CsdModel.CountDirections(response.Gradients, shell.Volumes));
+            int measurements = response.Shells.Sum(shell => shell.IsUnweighted ? 1 : response.Gradients.ByDirection(shell.Volumes).Count);
             return Math.Min(fod.Width + shellMeans.Width - 1L, measurements) * fod.Region.Count + response.NumberCount;
         }
     }

@@ -24,21 +24,13 @@ internal sealed class CsdModel : IModel
     /// <summary>The constraint stands in for missing directions, up to about half of them.</summary>
     public static int DefaultLmax(GradientTable gradients)
     {
-        int directions = CountDirections(gradients, gradients.Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes)), lmax = HighestDefault;
+        int directions = gradients.ByDirection(gradients.WeightedVolumes).Count, lmax = HighestDefault;
         while (lmax > 2 && Harmonics.CountFor(lmax) > 2 * directions)
         {
             lmax -= 2;
         }
 
         return lmax;
-    }
-
-    /// <summary>Opposite directions, and those within a degree, are one.</summary>
-    public static int CountDirections(GradientTable gradients, IEnumerable<int> volumes)
-    {
-        double sameCosine = Math.Cos(double.DegreesToRadians(1));
-        Vec3[] all = [.. volumes.Select(volume => gradients.DirectionsRas[volume])];
-        return all.Where((direction, n) => !all.Take(n).Any(earlier => Math.Abs(earlier.Dot(direction)) > sameCosine)).Count();
     }
 
     public static CsdFit Fit(FitProblem problem, int lmax, FitControl control)
@@ -62,12 +54,11 @@ internal sealed class CsdModel : IModel
 
     public IFit Load(ISavedFit saved)
     {
-        RegionValues fod = saved.ReadMap(CsdFit.FodMap), means = saved.ReadMap(CsdFit.ShellMeansMap);
+        RegionValues fod = saved.ReadMap(CsdFit.FodMap), means = saved.ReadMap(CsdFit.ShellMeansMap, saved.Gradients.Shells.Count);
         int lmax = 2 * Enumerable.Range(1, Highest / 2).FirstOrDefault(half => Harmonics.CountFor(2 * half) == fod.Width);
-        if (lmax == 0 || means.Width != saved.Gradients.Shells.Count)
+        if (lmax == 0)
         {
-            throw new BadInputException(
-                $"The saved map '{CsdFit.FodMap}' must have a volume for each harmonic (6, 15, 28, 45, 66 or 91) and '{CsdFit.ShellMeansMap}' one for each of {saved.Gradients.Shells.Count} shells, not {fod.Width} and {means.Width}.");
+            throw new BadInputException($"The saved map '{CsdFit.FodMap}' must have a volume for each harmonic (6, 15, 28, 45, 66 or 91), not {fod.Width}.");
         }
 
         using Stream stream = saved.OpenFile(Response.FileName);

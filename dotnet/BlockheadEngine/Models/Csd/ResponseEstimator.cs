@@ -1,4 +1,3 @@
-using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 

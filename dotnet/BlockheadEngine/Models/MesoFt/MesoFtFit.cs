@@ -1,5 +1,4 @@
 using System.Numerics;
-using Blockhead.Compute;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.MesoFt;

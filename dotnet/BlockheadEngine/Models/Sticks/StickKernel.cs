@@ -1,4 +1,3 @@
-using Blockhead.Compute;
 using static Blockhead.Compute.Wide;
 
 namespace Blockhead.Models.Sticks;

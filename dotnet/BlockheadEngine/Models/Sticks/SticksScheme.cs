@@ -1,7 +1,6 @@
 using System.Numerics;
 using Blockhead.Compute;
 using Blockhead.Imaging;
-using Blockhead.Models.Csd;
 
 namespace Blockhead.Models.Sticks;
 
@@ -22,7 +21,7 @@ internal sealed class SticksScheme
         Shells = [.. gradients.Shells];
         Weighted = [.. Shells.Where(shell => !shell.IsUnweighted)];
         int[] volumes = [.. Weighted.SelectMany(shell => shell.Volumes)];
-        DirectionCount = CsdModel.CountDirections(gradients, volumes);
+        DirectionCount = gradients.ByDirection(volumes).Count;
         if (DirectionCount < DirectionsPerStick)
         {
             throw new BadInputException($"The model 'sticks' needs at least {DirectionsPerStick} different gradient directions, and the scan has {DirectionCount}.");

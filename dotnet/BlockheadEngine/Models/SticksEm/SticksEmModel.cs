@@ -1,6 +1,5 @@
 using Blockhead.Compute;
 using Blockhead.Imaging;
-using Blockhead.Models.Csd;
 using Blockhead.Models.Sticks;
 using static System.FormattableString;
 
@@ -90,7 +89,7 @@ internal sealed class SticksEmModel : IModel
 
     private int MostSticks(GradientTable gradients, int? fixedCount)
     {
-        int directions = CsdModel.CountDirections(gradients, gradients.Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes));
+        int directions = gradients.ByDirection(gradients.WeightedVolumes).Count;
         int needed = DirectionsForAStick * Math.Max(fixedCount ?? 1, 1);
         if (directions < needed)
         {

@@ -1,4 +1,5 @@
-using System.Text.Json;
+using System.Text;
+using System.Text.Json.Nodes;
 using Blockhead.Formats;
 using Blockhead.Imaging;
 
@@ -24,30 +25,19 @@ internal sealed class ThreeTissueFit(IReadOnlyList<VoxelMap> maps, long degreesO
     public static byte[] Record(TissuePriors priors, double sigma, long degreesOfFreedom)
     {
         string[] names = ["csfSignal", "gmSignal", "wmSignal", "csfDiffusivity", "gmDiffusivity", "radialDiffusivity", "excessDiffusivity"];
-        using var bytes = new MemoryStream();
-        using (var json = new Utf8JsonWriter(bytes, new() { Indented = true }))
+        var json = new JsonObject { [FreedomField] = degreesOfFreedom };
+        for (int p = 0; p < names.Length; p++)
         {
-            json.WriteStartObject();
-            json.WriteNumber(FreedomField, degreesOfFreedom);
-            for (int p = 0; p < names.Length; p++)
-            {
-                double mean = priors.Means[p] * (p <= Draw.WhiteSignal ? sigma : Draw.DiffusivityUnit);
-                json.WriteStartObject(names[p]);
-                json.WriteNumber("mean", (float)mean);
-                json.WriteNumber("sd", (float)(mean / Math.Sqrt(priors.Shapes[p])));
-                json.WriteEndObject();
-            }
-
-            if (float.IsFinite(priors.GreyLimit))
-            {
-                json.WriteNumber("gmToCsfLimit", priors.GreyLimit);
-                json.WriteNumber("wmToGmLimit", priors.WhiteLimit);
-            }
-
-            json.WriteEndObject();
+            double mean = priors.Means[p] * (p <= Draw.WhiteSignal ? sigma : Draw.DiffusivityUnit);
+            json[names[p]] = new JsonObject { ["mean"] = (float)mean, ["sd"] = (float)(mean / Math.Sqrt(priors.Shapes[p])) };
         }
 
-        return bytes.ToArray();
+        if (float.IsFinite(priors.GreyLimit))
+        {
+            (json["gmToCsfLimit"], json["wmToGmLimit"]) = (priors.GreyLimit, priors.WhiteLimit);
+        }
+
+        return Encoding.UTF8.GetBytes(json.ToJsonString(new() { WriteIndented = true }));
     }
 
     public RegionValues Map(string name) => maps.Single(map => map.Name == name).Values;

@@ -1,5 +1,4 @@
 using Blockhead.Compute;
-using Blockhead.Models.Blocks.Rendering;
 using Blockhead.Models.Blocks.Search;
 using static Blockhead.Compute.Wide;
 

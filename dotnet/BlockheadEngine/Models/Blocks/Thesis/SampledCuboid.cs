@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
 using Blockhead.Compute;
-using Blockhead.Imaging;
 using Blockhead.Models.Blocks.Rendering;
 using static Blockhead.Compute.Wide;
 

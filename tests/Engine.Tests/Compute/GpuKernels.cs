@@ -1,15 +1,18 @@
 using System.Reflection;
+using Blockhead.Compute;
+using Blockhead.Models.Blocks;
+using Blockhead.Models.ThreeTissue;
 
-namespace Blockhead.Compute;
+namespace Blockhead.Tests.Compute;
 
-/// <summary>Every kernel of the engine. The tests compile each to PTX, which needs no GPU.</summary>
+/// <summary>Every kernel of the engine. Each is compiled to PTX, which needs no GPU.</summary>
 internal static class GpuKernels
 {
     public static IReadOnlyList<Delegate> All =>
     [
-        Models.ThreeTissue.TissueKernel.Advance,
+        TissueKernel.Advance,
         GpuSelfCheck.Kernel,
-        .. Models.Blocks.Launcher.Kernels,
+        .. Launcher.Kernels,
     ];
 
     public static string NameOf(MethodInfo kernel) =>
