@@ -52,9 +52,9 @@ internal static class FitRunner
         FittedVolumes volumes = survey.Volumes;
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
-        (NoiseLevel, RegionValues, double[], SampleCounts) found = default;
+        (NoiseLevel, RegionValues, double[], SampleCounts)? found = null;
         Threads.Both(control.Threads, () => found = Observe(usable, survey, region, request.Sigma), () => survey.CheckTable());
-        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = found;
+        (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = found!.Value;
         warnings.AddRange([.. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
 
         (RegionValues, Score) Judge(IFit candidate)
