@@ -95,6 +95,7 @@ def slurm():
         yield environment
 
 
+@pytest.mark.slow
 def test_slurm_gathers_past_failed_and_cancelled_tasks_and_then_fits_the_rest(blockhead, study, slurm):
     out = study / "out"
     command = [blockhead, "batch", study / "bids", "-o", out, *BOX, "--model", "tensor", "--slurm"]

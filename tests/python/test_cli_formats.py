@@ -159,6 +159,7 @@ def test_nrrd_maps_open_in_place_and_predict(blockhead, client, dwi, tmp_path):
 
 
 @needs_mrtrix
+@pytest.mark.slow
 def test_a_crossing_ends_as_well_from_tensor_streamlines_as_without(blockhead, tmp_path):
     run(blockhead, "phantom", "cross60", "-o", tmp_path / "in")
     names = ("dwi.nii.gz", "mask.nii.gz", "dwi.bvec", "dwi.bval")

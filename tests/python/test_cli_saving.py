@@ -86,6 +86,7 @@ def assert_full_disk(done):
     return lines[0]
 
 
+@pytest.mark.slow
 def test_a_kill_while_replacing_leaves_one_whole_fit_in_place(tensor, earlier):
     old = results(FIT)
     (FIT / "notes.txt").write_text("mine")
@@ -104,6 +105,7 @@ def test_a_kill_while_replacing_leaves_one_whole_fit_in_place(tensor, earlier):
     assert survivors == {"blocks", "tensor"}
 
 
+@pytest.mark.slow
 def test_a_kill_while_filling_an_empty_folder_does_not_block_the_next_run(tensor):
     FIT.mkdir()
     _, calls = traced(tensor)
@@ -197,6 +199,7 @@ def test_a_killed_fit_continues_from_its_checkpoint(blockhead, earlier):
     assert contents(FIT) == earlier and not list(Path().glob("fit.*"))
 
 
+@pytest.mark.slow
 def test_a_checkpoint_outlives_a_failed_save_and_serves_only_its_own_fit(short, earlier, tmp_path):
     command = [*short, "--force"]
     message = assert_full_disk(attempt(command, **limited_to(8000)))
@@ -227,6 +230,7 @@ def test_a_checkpoint_outlives_a_failed_save_and_serves_only_its_own_fit(short, 
     assert report(FIT)["inputs"]["checkpoint"] == checkpoint.name and not checkpoints()
 
 
+@pytest.mark.slow
 def test_checkpoints_and_their_troubles_do_not_change_a_fit(short):
     run(*short[:-2])
     plain = results(FIT)

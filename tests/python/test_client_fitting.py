@@ -39,6 +39,7 @@ def fitted_voxels(scan, **region):
         return fit.map("nll").data != 0
 
 
+@pytest.mark.slow
 def test_the_philips_splenium_gives_the_command_lines_files(client, blockhead, shared, tmp_path):
     folder = shared / "data" / "philips_b1000"
     inputs = [folder / "dwi.nii.gz", "--grad", folder / "dwi.b", "--mask", folder / "splenium.nii.gz"]

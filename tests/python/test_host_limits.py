@@ -157,6 +157,7 @@ def test_a_heap_of_large_blocks_is_refused(client):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Reads /proc.")
+@pytest.mark.slow
 def test_eight_clients_at_once_get_right_answers_and_leave_nothing_behind(blockhead):
     ballast, places = 64, 50
     everyone_has_uploaded = threading.Barrier(8, timeout=120)

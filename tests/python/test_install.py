@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 from cli_support import report, run
 
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).resolve().parents[2]
 VERSION = ElementTree.parse(ROOT / "Directory.Build.props").findtext(".//Version")
 # test.sh's own build runs the analysers and precompiles.

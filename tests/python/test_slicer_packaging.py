@@ -44,6 +44,7 @@ def needed():
     return {name for name in names if not name.startswith("engine/")}
 
 
+@pytest.mark.slow
 def test_the_cmake_build_installs_every_file_and_the_engine(needed, tmp_path):
     (tmp_path / "SlicerConfig.cmake").write_text(SLICER_CONFIG)
     (tmp_path / "Empty.cmake").touch()

@@ -15,7 +15,7 @@ from cli_support import refusal, report, run, voxels
 from scipy import ndimage
 
 
-@pytest.fixture(params=["command line", "host"])
+@pytest.fixture(params=[pytest.param("command line", marks=pytest.mark.slow), "host"])
 def fit(request, blockhead, client, tmp_path_factory):
     """Fits arrays, and gives the report, the blocks and the fitted region."""
 

@@ -11,6 +11,7 @@ using Lanes = System.Runtime.Intrinsics.Vector512<float>;
 namespace Blockhead.Tests.Blocks;
 
 /// <summary>Each test does the same on a SIMD canvas and on a device's, and compares what comes back.</summary>
+[Trait("Tier", "slow")]
 public class GpuKernelTests
 {
     public static TheoryData<string, bool> Cases => new() { { TestGpus.Emulated, false }, { TestGpus.Emulated, true }, { TestGpus.Pocl, false }, { TestGpus.Pocl, true } };

@@ -6,6 +6,7 @@ using Blockhead.Tests.Compute;
 
 namespace Blockhead.Tests.Blocks;
 
+[Trait("Tier", "slow")]
 public class GpuSearchTests
 {
     private const double Sigma = 8;

@@ -6,6 +6,7 @@ namespace Blockhead.Tests.Compute;
 public class GpuTests
 {
     [Theory, MemberData(nameof(TestGpus.Names), MemberType = typeof(TestGpus))]
+    [Trait("Tier", "slow")]
     public void Threads_that_share_a_device_all_get_the_SIMD_answers(string device)
     {
         Gpu gpu = TestGpus.Get(device);

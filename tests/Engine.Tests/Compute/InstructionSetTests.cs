@@ -3,6 +3,7 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Blockhead.Tests.Compute;
 
+[Trait("Tier", "slow")]
 public class InstructionSetTests
 {
     /// <summary>The runtime ignores a switch whose name it does not know, and the reruns of test.sh would then prove nothing.</summary>

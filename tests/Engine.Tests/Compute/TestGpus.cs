@@ -29,6 +29,7 @@ public static class TestGpus
 
     private static Gpu OrSkip(Gpu? pocl)
     {
+        Assert.True(TestContext.Current.Test?.Traits.ContainsKey("Tier"), "Only the slow tier installs PoCL, so this test needs its trait.");
         Assert.SkipWhen(pocl is null && Environment.GetEnvironmentVariable("BLOCKHEAD_REQUIRE_POCL") is null, "PoCL is absent; install pocl-opencl-icd.");
         return pocl ?? throw new InvalidOperationException("BLOCKHEAD_REQUIRE_POCL is set, but PoCL offers no device.");
     }

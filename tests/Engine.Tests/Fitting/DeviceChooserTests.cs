@@ -33,6 +33,7 @@ public class DeviceChooserTests
     }
 
     [Fact]
+    [Trait("Tier", "slow")]
     public void A_device_whose_exponential_is_half_a_percent_off_is_turned_down()
     {
         using Gpu wrong = TestGpus.OpenPocl(builder => builder.GetIntrinsicManager().RegisterUnaryArithmetic(

@@ -46,6 +46,7 @@ public class ThreeTissueModelTests
     [InlineData(TestGpus.Emulated, "1")]
     [InlineData(TestGpus.Pocl, "1")]
     [InlineData(TestGpus.Pocl, "2")]
+    [Trait("Tier", "slow")]
     public void A_whole_fit_on_a_device_finds_the_fractions_as_the_SIMD_path_does(string device, string tile)
     {
         Scan scan = Mixtures.Scan(0, 2, Sigma, Synthetic.Table(3, 24));

@@ -24,6 +24,7 @@ public class TissueSamplerTests
     [InlineData(TestGpus.Emulated, true)]
     [InlineData(TestGpus.Pocl, false)]
     [InlineData(TestGpus.Pocl, true)]
+    [Trait("Tier", "slow")]
     public void The_kernel_makes_the_draws_of_the_vector_sampler(string device, bool shared)
     {
         (ChainPlan plan, ChainBatch batch) = Mixed(shared, burnIn: 30);
@@ -32,6 +33,7 @@ public class TissueSamplerTests
     }
 
     [Theory, MemberData(nameof(TestGpus.Names), MemberType = typeof(TestGpus))]
+    [Trait("Tier", "slow")]
     public void The_length_of_launches_does_not_change_the_draws(string device)
     {
         (ChainPlan plan, ChainBatch batch) = Mixed(shared: false, burnIn: 10);
