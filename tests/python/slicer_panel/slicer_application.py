@@ -99,12 +99,10 @@ def install(patch):
     layout = pythonqt.wrap(LayoutManager())
     roi_display = Mock(spec=["SetRotationHandleVisibility", "SetFillVisibility"])
     additions = {
-        slicer: {
-            "app": SimpleNamespace(layoutManager=lambda: layout),
-            "modules": SimpleNamespace(
-                markups=_module_logic("SetActiveList", "StartPlaceMode"),
-                plots=_module_logic("ShowChartInLayout"),
-            ),
+        slicer: {"app": SimpleNamespace(layoutManager=lambda: layout)},
+        slicer.modules: {
+            "markups": _module_logic("SetActiveList", "StartPlaceMode"),
+            "plots": _module_logic("ShowChartInLayout"),
         },
         slicer.vtkMRMLMarkupsROINode: {"GetDisplayNode": lambda self: roi_display},
         slicer.vtkSegmentation: {

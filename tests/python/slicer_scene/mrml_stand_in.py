@@ -101,7 +101,7 @@ class vtkMRMLDisplayNode(vtkMRMLNode):
 @_properties(Ambient=0, Diffuse=1, LineWidth=1, SliceIntersectionThickness=1)
 @_properties(ScalarVisibility=False, ScalarRangeFlag=0, ScalarRange=(0, 100), Opacity=1)
 class vtkMRMLModelDisplayNode(vtkMRMLDisplayNode):
-    UseManualScalarRange, UseDirectMapping = 3, 4
+    UseManualScalarRange, UseColorNodeScalarRange, UseDirectMapping = 0, 2, 4
 
     def change(self, name, value):
         if self.state.get(name) != value:
@@ -123,6 +123,25 @@ class vtkMRMLModelDisplayNode(vtkMRMLDisplayNode):
 
     def GetOutputMesh(self):
         return self.referrers("display")[0].GetPolyData()
+
+
+@_properties(Visibility=True, TitleText="", LabelFormat="", UseColorNamesForLabels=False)
+class vtkMRMLColorLegendDisplayNode(vtkMRMLDisplayNode):
+    pass
+
+
+class vtkSlicerColorLogic:
+    @staticmethod
+    def GetColorLegendDisplayNode(model):
+        displays = map(mrmlScene.GetNodeByID, model.references["display"])
+        return next((node for node in displays if node.IsA("vtkMRMLColorLegendDisplayNode")), None)
+
+    def AddDefaultColorLegendDisplayNode(self, model):
+        """Where this raises, each of the application's views logs an error."""
+        assert model.GetDisplayNode().GetColorNode(), "No color node is set in primary display node"
+        if self.GetColorLegendDisplayNode(model) is None:
+            model.AddNodeReferenceID("display", mrmlScene.AddNode(vtkMRMLColorLegendDisplayNode()).GetID())
+        return self.GetColorLegendDisplayNode(model)
 
 
 @_properties(SingletonTag=None)
@@ -535,6 +554,8 @@ def _array_from_volume(node):
 
 
 mrmlScene = vtkMRMLScene()
+modules = types.ModuleType("slicer.modules")
+modules.colors = types.SimpleNamespace(logic=vtkSlicerColorLogic)
 util = types.SimpleNamespace(
     NodeModify=nullcontext,
     arrayFromVTKMatrix=_to_array,

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pytest
 import scenes
 import vtk
 from scipy.spatial.transform import Rotation
@@ -184,6 +185,12 @@ def reopen(logic, folder):
 def folder_of(node):
     tree = slicer.mrmlScene.GetSubjectHierarchyNode()
     return tree.GetItemName(tree.GetItemParent(tree.GetItemByDataNode(node)))
+
+
+def legend(model):
+    if not hasattr(getattr(slicer, "modules", None), "colors"):
+        pytest.skip("MRML without the application has no legends.")
+    return slicer.modules.colors.logic().GetColorLegendDisplayNode(model)
 
 
 def to_world(node):

@@ -1,8 +1,6 @@
 """The tables, surfaces and lines that any model offers, as nodes."""
 
 from dataclasses import replace
-from types import SimpleNamespace
-from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -140,7 +138,7 @@ def test_lines_lie_on_the_scan_and_take_their_colours(logic, fit, tmp_path):
     assert not display.GetVisibility() and folder_of(fit.tracts.model) == fit.name
 
 
-def test_several_line_sets_have_their_own_colours_or_one_scale(fit, monkeypatch):
+def test_several_line_sets_have_their_own_colours_or_one_scale(fit):
     bare = replace(s.line_set(LINES, BLUE), values={})
     s.give(fit, line_sets={"bare": bare, "short": s.line_set(LINES[1:], RED), "long": s.line_set(LINES)})
     tracts, models = fit.tracts, fit.tracts.models.values()
@@ -149,12 +147,7 @@ def test_several_line_sets_have_their_own_colours_or_one_scale(fit, monkeypatch)
     tracts.colour_by("direction")
     assert {look(model) for model in models} == {"direction"}
 
-    legends = {}
-    colours = SimpleNamespace(AddDefaultColorLegendDisplayNode=lambda node: legends.setdefault(node, Mock()))
-    modules = SimpleNamespace(colors=SimpleNamespace(logic=lambda: colours))
-    monkeypatch.setattr(slicer, "modules", modules, raising=False)
-    monkeypatch.setattr(slicer.vtkMRMLModelDisplayNode, "UseColorNodeScalarRange", 1, raising=False)
     tracts.colour_by("step")
     assert [look(model) for model in models] == [NEUTRAL, "step", "step"]
     assert tracts.models["short"].GetDisplayNode().GetScalarRange() == (1, 14)
-    assert [legends[model].SetVisibility.call_args.args[0] for model in models] == [False, True, False]
+    assert [bool(s.legend(model).GetVisibility()) for model in models] == [False, True, False]

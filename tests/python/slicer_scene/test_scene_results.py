@@ -1,8 +1,5 @@
 """What can be done with a fit. Each test gets it from a scene that was saved and reopened."""
 
-from types import SimpleNamespace
-from unittest.mock import Mock
-
 import numpy as np
 import pytest
 import scene_support as s
@@ -106,17 +103,12 @@ def test_a_fit_follows_its_scan_under_another_transform_but_not_a_hardened_one(l
     assert np.allclose(s.to_world(fit.model), turn)
 
 
-@pytest.mark.skipif(not s.IS_REAL_MRML, reason="Slicer's colour tables are not importable.")
-def test_the_legend_matches_the_colouring(fit, monkeypatch):
+def test_the_legend_matches_the_colouring(fit):
     streaks = s.model_named("fibres")
-    legends = {fit.model: Mock(), streaks: Mock()}
-    colours = SimpleNamespace(logic=lambda: SimpleNamespace(AddDefaultColorLegendDisplayNode=legends.get))
-    monkeypatch.setattr(slicer, "modules", SimpleNamespace(colors=colours), raising=False)
-
     for name, shown in [("fascicle", [False, False]), ("md", [True, False]), ("direction", [False, True])]:
         fit.colour_by(name)
-        assert [legend.SetVisibility.call_args.args[0] for legend in legends.values()] == shown
-    legends[fit.model].SetTitleText.assert_called_with("Mean diffusivity (mm2/s)")
+        assert [bool(s.legend(model).GetVisibility()) for model in (fit.model, streaks)] == shown
+    assert s.legend(fit.model).GetTitleText() == "Mean diffusivity (mm2/s)"
     key = streaks.GetDisplayNode().GetColorNode()
     assert (key.GetColorName(0), key.GetLookupTable().GetTableValue(0)) == ("Left-right", (1, 0, 0, 1))
 

@@ -100,6 +100,8 @@ def show_one_colour(display: Node, colour: Sequence[float]) -> None:
 def show_scale_legend(model: Node, title: str, visible: bool) -> None:
     colours = _colours_module()
     if colours is not None:
+        # A legend needs a colour table, even if it is about to be hidden and the model has one colour.
+        model.GetDisplayNode().SetAndObserveColorNodeID(scale().GetID())
         legend = colours.logic().AddDefaultColorLegendDisplayNode(model)
         legend.SetTitleText(title)
         legend.SetLabelFormat("%.3g")
