@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Blockhead.Anatomy;
 using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Formats.Tracts;
@@ -15,6 +16,7 @@ internal sealed class FitOptions
     private readonly Option<bool> noPredicted = new("--no-predicted") { Description = "Do not write predicted.nii.gz, which is large for a whole brain." };
     private readonly Option<string> init = new("--init") { HelpName = "FILE", Description = "For blocks: continue from the blocks of this model.json." };
     private readonly Option<string> tracts = new("--tracts") { HelpName = "FILE", Description = "For blocks: start from blocks along these streamlines (.tck, .trk, .vtk or .vtp)." };
+    private readonly Option<string> atlas = new("--atlas") { HelpName = "NAME|DIR" };
     private readonly Option<string> mapFormat = new Option<string>("--map-format") { Description = "How the images are saved. [default: nifti]" }.AcceptOnlyFromAmong("nifti", "nrrd");
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
     private readonly Option<double?> timeLimit = CommandParts.Number<double>("--time-limit", "SECONDS", "Stop the search after this long, and keep the best fit so far.");
@@ -25,7 +27,7 @@ internal sealed class FitOptions
     private readonly Option<string> device = new("--device") { HelpName = "auto|cpu|cuda|opencl", Description = "Where to compute. auto takes a GPU if the model can use one and it passes a self-check. [default: auto]" };
 
     public IEnumerable<Option> All =>
-        [.. gradients.All, .. region.All, sigma, .. model.All, init, tracts, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
+        [.. gradients.All, .. region.All, sigma, .. model.All, init, tracts, atlas, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
 
     /// <summary>The options that were typed, by their names without the dashes. A switch has the value "true".</summary>
     public Dictionary<string, string> Given(ParseResult parsed) => All
@@ -37,7 +39,7 @@ internal sealed class FitOptions
     public void Check(ParseResult parsed, bool fitsHere)
     {
         FitRequest request = Request(parsed);
-        IModel chosen = (request with { Tracts = null, Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check().Model;
+        IModel chosen = (request with {Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check().Model;
         Option<string>[] starts = Array.FindAll([tracts, init], option => parsed.GetValue(option) is not null);
         if (starts.Length > (chosen is IResumableModel ? 1 : 0))
         {
@@ -67,7 +69,7 @@ internal sealed class FitOptions
         BoxRas = region.Box(parsed),
         Sigma = parsed.GetValue(sigma),
         TimeLimit = parsed.GetValue(timeLimit),
-        Tracts = parsed.GetValue(tracts) is { } path ? new(path, (warnings, take) => TractFile.Read(path, warnings, take)) : null,
+        Guides = new() { Atlas = parsed.GetValue(atlas) is { } folder ? Atlas.ReadFolder(folder) : null, Tracts = parsed.GetValue(tracts) is { } path ? [new(path, (warnings, take) => TractFile.Read(path, warnings, take))] : [] },
         Device = parsed.GetValue(device) ?? DeviceChooser.Auto,
         MapFormat = parsed.GetValue(mapFormat) == "nrrd" ? MapFormat.Nrrd : MapFormat.Nifti,
     };

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Blockhead.Formats;
 using Blockhead.Imaging;
+using Blockhead.Models;
 
 namespace Blockhead.Cli;
 
@@ -19,7 +20,7 @@ internal sealed class RegionOptions
 
     public IEnumerable<Option> All => [mask, label, segment, roi];
 
-    public Func<VoxelGrid, ICollection<string>, Region>? Mask(ParseResult parsed)
+    public RegionSource? Mask(ParseResult parsed)
     {
         if (parsed.GetValue(label) is not null && parsed.GetValue(mask) is null)
         {

@@ -42,7 +42,7 @@ internal sealed class Checkpoint(string folder, double everySeconds, Func<string
             IFitState state = InputFile.Read(own, stream => request.Resumable.ReadState(stream, own));
             say($"Continuing from the checkpoint {own}.");
             resumption = "This fit continued from a checkpoint, so a fresh run with the same seed may give another result.";
-            return request with { Start = state, Tracts = null, Inputs = new Dictionary<string, string>(request.Inputs) { ["checkpoint"] = Path.GetFileName(own) } };
+            return request with { Start = state, Guides = request.Guides with { Tracts = [] }, Inputs = new Dictionary<string, string>(request.Inputs) { ["checkpoint"] = Path.GetFileName(own) } };
         }
         catch (BadInputException error)
         {

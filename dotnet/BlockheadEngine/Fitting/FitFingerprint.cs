@@ -31,7 +31,7 @@ internal static class FitFingerprint
         using var initial = new MemoryStream();
         request.Start?.Write(initial);
         Add<byte>(initial.ToArray());
-        request.Tracts?.Read([], line => Add<Vec3>(line));
+        request.Guides.Tracts.ToList().ForEach(tracts => tracts.Read([], line => Add<Vec3>(line)));
         foreach (float[] volume in scan.Image.Volumes)
         {
             Add<float>(volume);

@@ -65,6 +65,9 @@ internal sealed record FitReport
     /// <summary>"given" or "automatic".</summary>
     public required string RegionSource { get; init; }
 
+    /// <summary>"brain" or "foreground". Null for a given region, and in a fit that was saved without it, whose automatic region is the foreground.</summary>
+    public string? AutomaticRegion { get; init; }
+
     /// <summary>Counted from 0.</summary>
     public required IReadOnlyList<int> VolumesLeftOut { get; init; }
 

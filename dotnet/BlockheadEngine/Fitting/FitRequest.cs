@@ -12,8 +12,8 @@ internal sealed record FitRequest
     /// <summary>The model's own options, by name. Those left out take their defaults.</summary>
     public IReadOnlyDictionary<string, string> Options { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>Gives voxels of the scan's grid, and may warn. The region is where it and the box overlap; with neither, it is found automatically.</summary>
-    public Func<VoxelGrid, ICollection<string>, Region>? Mask { get; init; }
+    /// <summary>The region is where this and the box overlap; with neither, it is found automatically.</summary>
+    public RegionSource? Mask { get; init; }
 
     public (Vec3 Center, Mat3 Axes, Vec3 Size)? BoxRas { get; init; }
 
@@ -25,8 +25,7 @@ internal sealed record FitRequest
 
     public IFitState? Start { get; init; }
 
-    /// <summary>Streamlines to start from.</summary>
-    public LineSource? Tracts { get; init; }
+    public Guides Guides { get; init; } = new();
 
     /// <summary>As <c>--device</c>. A GPU that <see cref="FitControl"/> already holds comes first.</summary>
     public string Device { get; init; } = DeviceChooser.Cpu;
@@ -42,12 +41,14 @@ internal sealed record FitRequest
     /// <summary>The model and its options, or a <see cref="BadInputException"/>. Needs no scan, so it can be called before one is read.</summary>
     public (IModel Model, OptionValues Options) Check()
     {
-        IModel model = Start is null && Tracts is null ? ModelCatalog.Find(Model) : Resumable;
+        IModel model = Start is null ? ModelCatalog.Find(Model) : Resumable;
         string? fault = Sigma is not (null or (> 1e-30 and < 1e30)) ? $"The noise level must be a positive number, not {Sigma}."
             : TimeLimit is not (null or (> 0 and < double.PositiveInfinity)) ? $"The time limit must be a positive number of seconds, not {TimeLimit}."
             : Start is not null && Start.Model != Model ? $"The model '{Model}' cannot continue from a fit of the model '{Start.Model}'."
+            : Guides.Beyond(model.Takes) is { } use ? $"The model '{Model}' cannot {use}."
             : null;
         OptionValues options = fault is null ? new(model, Options) : throw new BadInputException(fault);
+        model.Check(options, Guides);
         if (Device != DeviceChooser.Auto)
         {
             DeviceChooser.OfThisMachine.Choose(Device, model, options, warnings: []);

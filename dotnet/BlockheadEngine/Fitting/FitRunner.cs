@@ -14,7 +14,7 @@ internal static class FitRunner
     /// <summary>A timer can wait no longer than about seven weeks.</summary>
     private const double LongestTimerSeconds = 4e6;
 
-    /// <summary>Fits the region that <see cref="FitRequest.Locate"/> gave, or the scan's foreground where that is null.</summary>
+    /// <summary>Fits the region that <see cref="FitRequest.Locate"/> gave, or where that is null the brain, or else the scan's foreground.</summary>
     /// <param name="standIn">Replaces the request's model, and need not be in the catalogue.</param>
     public static FitResult Run(Scan scan, Region? region, FitRequest request, FitControl control, IModel? standIn = null)
     {
@@ -47,13 +47,15 @@ internal static class FitRunner
 
         List<string> warnings = [.. scan.Warnings];
         control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(request.Device, model, options, warnings) };
-        IFitState? start = request.Tracts is { } tracts ? request.Resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings) : request.Start;
+        IFitState? start = model is IResumableModel resumable && request.Guides.Tracts is [_, ..] tracts
+            ? resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings)
+            : request.Start;
         var survey = ScanSurvey.Of(scan);
         FittedVolumes volumes = survey.Volumes;
         Scan usable = volumes.Select(scan);
         GradientTable gradients = usable.Gradients;
         (NoiseLevel, RegionValues, double[], SampleCounts)? found = null;
-        Threads.Both(control.Threads, () => found = Observe(usable, survey, region, request.Sigma), () => survey.CheckTable());
+        Threads.Both(control.Threads, () => found = Observe(usable, survey, region, request.Sigma, control.Parallel), () => survey.CheckTable());
         (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = found!.Value;
         warnings.AddRange([.. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
 
@@ -70,7 +72,15 @@ internal static class FitRunner
         bool stoppedEarly = false;
         if (model is not TensorModel)
         {
-            var problem = new FitProblem(usable, gradients, observed, noise.Sigma) { Start = start };
+            var problem = new FitProblem(usable, gradients, observed, noise.Sigma)
+            {
+                Start = start,
+                Guides = request.Guides,
+                Surroundings = region is null ? null : () => Observe(usable, survey, region: null, noise.Sigma, control.Parallel).Samples,
+                ShowsBrain = () => survey.Brain(control.Parallel) is not null,
+                TableIsDoubtful = survey.CheckTable().Length > 0,
+                Warnings = warnings,
+            };
             fit = model.Fit(problem, options, control with { Stop = stop.Token, Progress = Report });
             stoppedEarly = stop.IsCancellationRequested;
             (predicted, score) = Judge(fit);
@@ -106,19 +116,20 @@ internal static class FitRunner
             ScanDigest = digest,
             Voxels = observed.Region.Count,
             RegionSource = region is null ? "automatic" : "given",
+            AutomaticRegion = region is not null ? null : survey.Brain(control.Parallel) is null ? "foreground" : "brain",
             VolumesLeftOut = volumes.LeftOut,
             Samples = samples,
-            Warnings = [.. warnings, .. ScoreWarnings(score, tensorAicc)],
+            Warnings = [.. warnings, .. fit.Warnings, .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
         return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = request.MapFormat, Threads = control.Threads };
     }
 
     /// <summary>Gathers and cleans the region's samples.</summary>
-    private static (NoiseLevel, RegionValues, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, double? sigma)
+    private static (NoiseLevel, RegionValues Samples, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, double? sigma, ParallelOptions parallel)
     {
         NoiseLevel noise = sigma is { } given ? new(given, NoiseLevel.Given) : survey.Noise.Estimate(region);
-        RegionValues observed = RegionValues.Gather(usable.Image, region ?? Foreground.Find(usable, noise.Sigma));
+        RegionValues observed = RegionValues.Gather(usable.Image, region ?? survey.Brain(parallel) ?? Foreground.Find(usable, noise.Sigma));
         return (noise, observed, ScanDigest.Of(observed), SampleCleaner.Clean(observed, usable.Gradients, noise.Sigma));
     }
 

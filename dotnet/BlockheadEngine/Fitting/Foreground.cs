@@ -3,7 +3,7 @@ using Blockhead.Noise;
 
 namespace Blockhead.Fitting;
 
-/// <summary>The region to fit when none is given: whatever is not air. It is no brain mask, and keeps the scalp.</summary>
+/// <summary>The region to fit when none is given and the scan shows no brain: whatever is not air.</summary>
 internal static class Foreground
 {
     /// <summary>Ghosts and ringing stay below this share of the bright signal.</summary>

@@ -1,5 +1,6 @@
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
+using Blockhead.Models.Bundles;
 using Blockhead.Models.Csd;
 using Blockhead.Models.MesoFt;
 using Blockhead.Models.Sticks;
@@ -21,6 +22,7 @@ internal static class ModelCatalog
         new SticksEmModel(),
         new ThreeTissueModel(),
         new MesoFtModel(),
+        new BundleModel(),
     ];
 
     public static IModel Default => All[0];

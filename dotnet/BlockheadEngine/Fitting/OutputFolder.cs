@@ -52,6 +52,7 @@ internal sealed class OutputFolder(string directory)
         {
             foreach (FitFile file in files)
             {
+                Directory.CreateDirectory(Path.GetDirectoryName(Path.Combine(staged, file.Name))!);
                 Disk.Create(Path.Combine(staged, file.Name), file.Write);
             }
 

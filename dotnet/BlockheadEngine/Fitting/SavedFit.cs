@@ -69,6 +69,8 @@ internal sealed class SavedFit : ISavedFit
         ? RegionValues.Gather(image, Region)
         : throw new BadInputException($"The saved map '{name}' must have {width} volume{(width == 1 ? "" : "s")}, not {image.Volumes.Count}.");
 
+    public Image ReadWholeMap(string name) => ReadImage(name, Region.Grid);
+
     public Stream OpenFile(string name) =>
         InputFile.Guard(describe(name), () => open(name)) ?? throw new BadInputException($"{describe(name)}: there is no such file, and a saved fit needs it.");
 

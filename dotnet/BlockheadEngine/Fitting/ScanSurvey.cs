@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Blockhead.Anatomy;
 using Blockhead.Coherence;
 using Blockhead.Imaging;
 using Blockhead.Noise;
@@ -11,6 +12,7 @@ internal sealed class ScanSurvey
     private static readonly ConditionalWeakTable<Image, ScanSurvey> Known = [];
 
     private readonly Scan scan;
+    private Tuple<Region?>? brain;
 
     private ScanSurvey(Scan scan) => (this.scan, Volumes) = (scan, new(scan.Gradients));
 
@@ -29,6 +31,9 @@ internal sealed class ScanSurvey
 
         return survey;
     }
+
+    /// <summary>Null where the scan shows none.</summary>
+    public Region? Brain(ParallelOptions parallel) => (brain ??= new(BrainMask.Find(Volumes.Select(scan), parallel))).Item1;
 
     /// <summary>The gradient check's warnings.</summary>
     public string[] CheckTable() => TableWarnings ??= GradientCheck.Warnings(scan);

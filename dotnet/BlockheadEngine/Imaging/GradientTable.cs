@@ -38,6 +38,22 @@ internal sealed class GradientTable
 
     public GradientTable Select(IReadOnlyList<int> volumes) => new([.. volumes.Select(v => BValues[v])], [.. volumes.Select(v => DirectionsRas[v])]);
 
+    /// <summary>The shell of the volume whose b is nearest. That need not be the shell with the nearest mean.</summary>
+    public int NearestShell(double b) => Enumerable.Range(0, Shells.Count).MinBy(shell => Shells[shell].Volumes.Min(volume => Math.Abs(BValues[volume] - b)));
+
+    /// <summary>A function of each volume's b and direction, less its mean on the volume's shell. It is zero for the unweighted volumes.</summary>
+    public double[] LessShellMeans(Func<double, Vec3, double> value)
+    {
+        var values = new double[Count];
+        foreach (Shell shell in Shells.Where(shell => !shell.IsUnweighted))
+        {
+            double mean = shell.Volumes.Average(volume => value(BValues[volume], DirectionsRas[volume]));
+            Array.ForEach(shell.Volumes, volume => values[volume] = value(BValues[volume], DirectionsRas[volume]) - mean);
+        }
+
+        return values;
+    }
+
     /// <summary>These volumes, a group for each direction. Opposite directions, and those within a degree, are one.</summary>
     public List<List<int>> ByDirection(IEnumerable<int> volumes)
     {

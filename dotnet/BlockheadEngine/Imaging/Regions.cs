@@ -73,7 +73,8 @@ internal static class Regions
             $"The mask and the box have no voxel in common: one spans {Extent(a)}, the other {Extent(b)}.");
     }
 
-    private static float[] OnlyVolume(Image image, string name, string kind)
+    /// <param name="kind">Such as "a mask".</param>
+    public static float[] OnlyVolume(Image image, string name, string kind)
     {
         ImageLimits.CheckAffine(name, image.Grid);
         return image.Volumes is [var volume] ? volume : throw new BadInputException($"{name}: {kind} is one 3-D volume, but this image has {image.Volumes.Count} volumes.");

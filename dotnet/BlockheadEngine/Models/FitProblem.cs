@@ -13,4 +13,18 @@ internal sealed record FitProblem(Scan Scan, GradientTable Gradients, RegionValu
 
     /// <summary>A state of this model to continue from.</summary>
     public IFitState? Start { get; init; }
+
+    public Guides Guides { get; init; } = new();
+
+    /// <summary>Where the user gave the region: the cleaned samples of the one that would have been found without it. Otherwise null.</summary>
+    public Func<RegionValues>? Surroundings { get; init; }
+
+    /// <summary>Whether the scan shows a brain, which is then the region that is found automatically.</summary>
+    public Func<bool> ShowsBrain { get; init; } = () => false;
+
+    /// <summary>Whether the gradient table seems flipped or permuted.</summary>
+    public bool TableIsDoubtful { get; init; }
+
+    /// <summary>The doubts about the input, which the report has already.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
 }

@@ -29,6 +29,9 @@ internal interface IFit
     /// <summary>What it found, in a line or two for a person.</summary>
     IEnumerable<(string Label, string Text)> Findings => [];
 
+    /// <summary>Doubts about the result.</summary>
+    IEnumerable<string> Warnings => [];
+
     /// <summary>The noise-free signal in the fitted region, in the scan's intensities.</summary>
     RegionValues Predict(GradientTable gradients);
 }
@@ -45,6 +48,9 @@ internal interface ISavedFit
 
     /// <param name="width">How many volumes it must have, where that is known.</param>
     RegionValues ReadMap(string name, int? width = null);
+
+    /// <summary>A map that may reach beyond the region.</summary>
+    Image ReadWholeMap(string name);
 
     Stream OpenFile(string name);
 }

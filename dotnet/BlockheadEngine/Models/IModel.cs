@@ -10,11 +10,13 @@ internal interface IModel
 
     IReadOnlyList<ModelOption> Options { get; }
 
-    /// <summary>The fit's table whose rows go into a cohort's, and the columns that do.</summary>
+    GuideKinds Takes => GuideKinds.None;
+
+    /// <summary>The fit's table whose rows go into a cohort's, and the columns that it always has.</summary>
     (string Name, IEnumerable<string> Columns)? MainTable => null;
 
-    /// <summary>Refuses options that are wrong together, before any scan is read.</summary>
-    void Check(OptionValues options)
+    /// <summary>Refuses options and guides that are wrong together, before any scan is read.</summary>
+    void Check(OptionValues options, Guides guides)
     {
     }
 

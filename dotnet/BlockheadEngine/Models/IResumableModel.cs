@@ -12,8 +12,7 @@ internal interface IResumableModel : IModel
     IFitState ReadState(Stream stream, string name);
 
     /// <summary>A start along streamlines; or the given start, where there is one, with the streamlines to guide the search.</summary>
-    IFitState StartAlong(LineSource lines, IFitState? given, Scan scan, Region region, ICollection<string> warnings) =>
-        throw new BadInputException($"The model '{Name}' cannot start from streamlines.");
+    IFitState? StartAlong(IReadOnlyList<LineSource> tracts, IFitState? given, Scan scan, Region region, ICollection<string> warnings) => given;
 }
 
 /// <summary>Where a search stands. Only its own model looks inside.</summary>
@@ -27,7 +26,3 @@ internal interface IFitState
     /// <summary>Equal states give equal bytes.</summary>
     void Write(Stream stream);
 }
-
-/// <param name="Name">What warnings call the streamlines.</param>
-/// <param name="Read">Takes a list for warnings, and hands over the lines in RAS mm one by one, so that a large tractogram need not be held.</param>
-internal sealed record LineSource(string Name, Action<ICollection<string>, Action<Vec3[]>> Read);

@@ -7,6 +7,7 @@ internal enum OptionKind
     Choice,
     Integer,
     Number,
+    Text,
 }
 
 /// <summary>A setting, declared once for the command line (<c>--Name</c>), the host and the Slicer panel.</summary>

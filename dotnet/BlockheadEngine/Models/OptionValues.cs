@@ -21,13 +21,13 @@ internal sealed class OptionValues
         {
             values.TryAdd(option.Name, option.Default!);
         }
-
-        model.Check(this);
     }
 
     public IReadOnlyDictionary<string, string> All => values;
 
     public string Choice(ModelOption option) => values[option.Name];
+
+    public string? Text(ModelOption option) => values.GetValueOrDefault(option.Name);
 
     public int? Integer(ModelOption option) => (int?)Number(option);
 

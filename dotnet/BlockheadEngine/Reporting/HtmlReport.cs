@@ -1,5 +1,6 @@
 using System.Net;
 using Blockhead.Comparison;
+using Blockhead.Drawing;
 using Blockhead.Imaging;
 using Blockhead.Noise;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Blockhead.Drawing;
 using Blockhead.Imaging;
 
 namespace Blockhead.Reporting;

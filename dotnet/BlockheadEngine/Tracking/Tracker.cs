@@ -3,7 +3,7 @@ using Blockhead.Imaging;
 
 namespace Blockhead.Tracking;
 
-/// <summary>Follows a field of peaks both ways from voxel centres, by the midpoint rule. Nothing is random.</summary>
+/// <summary>Follows a field of peaks both ways from its seeds, by the midpoint rule. Nothing is random.</summary>
 internal static class Tracker
 {
     private const int MostSeedVoxels = 2000;
@@ -14,12 +14,15 @@ internal static class Tracker
     /// <summary>A streamline that comes this near its seed again, heading the same way, has closed a loop.</summary>
     private const double LoopGap = 2;
 
-    /// <summary>Streamlines in RAS mm, in the order of their seeds.</summary>
-    public static IReadOnlyList<Vec3[]> Track(PeakField field, ParallelOptions parallel)
+    /// <summary>Streamlines in RAS mm from voxel centres throughout the field, in the order of their seeds.</summary>
+    public static IReadOnlyList<Vec3[]> Track(PeakField field, ParallelOptions parallel) =>
+        Track(field, [.. EvenSpread.Of(Array.FindAll(field.TissueRows, row => field.SeedDirections(row).Any()), MostSeedVoxels).Select(row => (row, field.CenterRas(row)))], parallel);
+
+    /// <param name="seeds">Points, each with the row of the voxel that holds it.</param>
+    public static IReadOnlyList<Vec3[]> Track(PeakField field, (int Row, Vec3 Ras)[] seeds, ParallelOptions parallel)
     {
-        int[] seeds = EvenSpread.Of(Array.FindAll(field.TissueRows, row => field.SeedDirections(row).Any()), MostSeedVoxels);
         var found = new Vec3[seeds.Length][][];
-        Parallel.For(0, seeds.Length, parallel, n => found[n] = [.. field.SeedDirections(seeds[n]).Select(direction => Through(field, field.CenterRas(seeds[n]), direction))]);
+        Parallel.For(0, seeds.Length, parallel, n => found[n] = [.. field.SeedDirections(seeds[n].Row).Select(direction => Through(field, seeds[n].Ras, direction))]);
         return [.. found.SelectMany(lines => lines).Where(line => (line.Length - 1) * Step >= Shortest)];
     }
 

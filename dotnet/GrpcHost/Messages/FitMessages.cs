@@ -19,7 +19,7 @@ internal static class FitMessages
         Sigma = message.HasSigma ? message.Sigma : null,
         TimeLimit = message.HasTimeLimit ? message.TimeLimit : null,
         Device = message.Device is "" ? DeviceChooser.Auto : message.Device,
-        Tracts = tracts.Count == 0 ? null : new("The streamlines to start from", (_, take) => tracts.ToList().ForEach(take)),
+        Guides = new() { Tracts = tracts.Count == 0 ? [] : [new("The streamlines to start from", (_, take) => tracts.ToList().ForEach(take))] },
     };
 
     public static FitControl ToControl(this Wire.FitSettings message) => FitControl.Of(message.HasSeed ? message.Seed : null, message.HasThreads ? message.Threads : null);

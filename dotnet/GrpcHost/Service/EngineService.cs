@@ -335,7 +335,7 @@ internal sealed class EngineService : IDisposable
 
     private IReadOnlyList<Block> BlocksOf(string fitId) => fits[fitId].Result.Fit.State.Blocks();
 
-    private Func<VoxelGrid, ICollection<string>, Region>? MaskOf(Wire.FitSettings asked) => asked switch
+    private RegionSource? MaskOf(Wire.FitSettings asked) => asked switch
     {
         { MaskId: "", HasMaskLabel: true } => throw new BadInputException("A label was given without a mask."),
         { MaskId: "" } => null,

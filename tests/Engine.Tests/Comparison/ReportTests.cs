@@ -1,4 +1,5 @@
 using Blockhead.Comparison;
+using Blockhead.Drawing;
 using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models.Blocks;

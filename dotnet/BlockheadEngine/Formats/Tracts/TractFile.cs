@@ -5,6 +5,8 @@ namespace Blockhead.Formats.Tracts;
 /// <summary>Reads streamlines in any supported format.</summary>
 internal static class TractFile
 {
+    public static bool IsNamedAsOne(string path) => Path.GetExtension(path).ToLowerInvariant() is ".tck" or ".trk" or ".vtk" or ".vtp";
+
     /// <summary>Hands over each line that has points, in RAS mm, so that a large tractogram need not be held.</summary>
     public static void Read(string path, ICollection<string> warnings, Action<Vec3[]> take, FileSource? source = null) => (source ?? FileSource.Disk).Read(path, stream =>
     {

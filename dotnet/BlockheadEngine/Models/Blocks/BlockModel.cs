@@ -28,12 +28,14 @@ internal sealed class BlockModel : IResumableModel
 
     public IReadOnlyList<ModelOption> Options { get; } = [Background, Shape, Search, MaxBlocks];
 
+    public GuideKinds Takes => GuideKinds.Tracts;
+
     public (string, IEnumerable<string>)? MainTable => (FascicleTables.SummaryName, FascicleTables.Summary([], []).Columns.Select(column => column.Name));
 
     public IFitState RehearsalStart =>
         new BlockState([new(new(5, 2, 2), Mat3.Identity, new(11, 5, 5), new(S0: 1000, Md: 0.0008, Fa: 0.7)) { Form = new() { BendY = 0.01, Roundness = 0.3 } }]);
 
-    public void Check(OptionValues options)
+    public void Check(OptionValues options, Guides guides)
     {
         if (options.Choice(Search) == "thesis" && options.Choice(Background) == "tissue")
         {
@@ -43,11 +45,11 @@ internal sealed class BlockModel : IResumableModel
 
     public IFitState ReadState(Stream stream, string name) => new BlockState(ModelJson.ReadBlocks(stream, name));
 
-    public IFitState StartAlong(LineSource lines, IFitState? given, Scan scan, Region region, ICollection<string> warnings)
+    public IFitState StartAlong(IReadOnlyList<LineSource> tracts, IFitState? given, Scan scan, Region region, ICollection<string> warnings)
     {
         var start = new TractStart(scan, region);
-        lines.Read(warnings, start.Add);
-        return (given as BlockState ?? new(start.Blocks(lines.Name, warnings))) with { Tracts = start.Lines };
+        tracts.ToList().ForEach(lines => lines.Read(warnings, start.Add));
+        return (given as BlockState ?? new(start.Blocks(string.Join(", ", tracts.Select(lines => lines.Name)), warnings))) with { Tracts = start.Lines };
     }
 
     /// <summary>The thesis's search runs on the processor.</summary>

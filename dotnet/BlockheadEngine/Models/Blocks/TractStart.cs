@@ -23,11 +23,11 @@ internal sealed class TractStart(Scan scan, Region region)
     private readonly Mat3 toVoxel = region.Grid.VoxelToRas.Inverse();
     private readonly double side = Math.Cbrt(region.Grid.VoxelVolume);
     private readonly Dictionary<int, List<Passage>> passages = [];
-    private List<Vec3[]> lines = [];
-    private long points, pointsInScan, linesInRegion, keepEvery = 1;
+    private LineSample lines = new(MostLines);
+    private long points, pointsInScan;
 
     /// <summary>An even sample of the lines that enter the region, of bounded size.</summary>
-    public IReadOnlyList<Vec3[]> Lines => lines;
+    public IReadOnlyList<Vec3[]> Lines => lines.Lines;
 
     public void Add(Vec3[] line)
     {
@@ -48,14 +48,9 @@ internal sealed class TractStart(Scan scan, Region region)
             }
         }
 
-        if (enters && linesInRegion++ % keepEvery == 0)
+        if (enters)
         {
             lines.Add(line);
-        }
-
-        if (lines.Count == MostLines)
-        {
-            (lines, keepEvery) = ([.. lines.Where((_, index) => index % 2 == 0)], 2 * keepEvery);
         }
     }
 
@@ -86,7 +81,7 @@ internal sealed class TractStart(Scan scan, Region region)
             warnings.Add($"{name}: {fault}{(blocks.Count == 0 ? " The fit starts without them." : "")}");
         }
 
-        lines = blocks.Count == 0 ? [] : lines;
+        lines = blocks.Count == 0 ? new(MostLines) : lines;
         return blocks;
     }
 

@@ -39,7 +39,7 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
 
     public RegionValues Predict(GradientTable gradients)
     {
-        int[] shells = [.. gradients.BValues.Select(NearestShell)];
+        int[] shells = [.. gradients.BValues.Select(response.Gradients.NearestShell)];
         double[][] rows = [.. shells.Select((shell, volume) => response.Convolved(shell, gradients.DirectionsRas[volume]))];
         var anisotropy = new WideMatrix(gradients.Count, fod.Width, (volume, i) => i == 0 ? 0 : rows[volume][i]);
         var predicted = new RegionValues(fod.Region, gradients.Count);
@@ -61,7 +61,4 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
         });
         return predicted;
     }
-
-    /// <summary>The shell of the fitted volume whose b is nearest. That need not be the shell with the nearest mean.</summary>
-    private int NearestShell(double b) => Enumerable.Range(0, response.Shells.Count).MinBy(shell => response.Shells[shell].Volumes.Min(volume => Math.Abs(response.Gradients.BValues[volume] - b)));
 }

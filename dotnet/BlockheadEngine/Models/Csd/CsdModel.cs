@@ -41,7 +41,7 @@ internal sealed class CsdModel : IModel
         return CsdSolver.Fit(problem.Observed, problem.Sigma, response, control.Parallel);
     }
 
-    public void Check(OptionValues options)
+    public void Check(OptionValues options, Guides guides)
     {
         if (options.Integer(Lmax) is { } lmax && lmax % 2 != 0)
         {

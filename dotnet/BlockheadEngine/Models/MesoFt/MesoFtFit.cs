@@ -1,4 +1,3 @@
-using System.Numerics;
 using Blockhead.Imaging;
 
 namespace Blockhead.Models.MesoFt;
@@ -90,13 +89,11 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
         return predicted;
     }
 
-    private static Vec3 Widen(Vector3 v) => new(v.X, v.Y, v.Z);
-
     /// <summary>The centres, between the two free ports.</summary>
     private Vec3[] Line(FittedSegment[] tract)
     {
         double half = SegmentState.HalfLength * Math.Cbrt(Region.Grid.VoxelVolume);
-        return [Widen(tract[0].CentreRas) - half * Widen(tract[0].DirectionRas), .. tract.Select(segment => Widen(segment.CentreRas)), Widen(tract[^1].CentreRas) + half * Widen(tract[^1].DirectionRas)];
+        return [Vec3.Of(tract[0].CentreRas) - half * Vec3.Of(tract[0].DirectionRas), .. tract.Select(segment => Vec3.Of(segment.CentreRas)), Vec3.Of(tract[^1].CentreRas) + half * Vec3.Of(tract[^1].DirectionRas)];
     }
 
     private RegionValues Map(Func<IEnumerable<FittedSegment>, float> value) => new(Region, 1, [.. Enumerable.Range(0, Region.Count).Select(row => value(byRow[row]))]);
@@ -113,7 +110,7 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
             var groups = new List<Vec3>();
             foreach (FittedSegment segment in voxel.OrderByDescending(segment => segment.Weight))
             {
-                Vec3 direction = Widen(segment.DirectionRas);
+                Vec3 direction = Vec3.Of(segment.DirectionRas);
                 int near = groups.FindIndex(group => Math.Abs(group.Unit().Dot(direction)) > SamePeakCosine);
                 if (near < 0)
                 {

@@ -1,6 +1,6 @@
 using Blockhead.Imaging;
 
-namespace Blockhead.Reporting;
+namespace Blockhead.Drawing;
 
 /// <summary>One of the grid's axes, as a picture shows it.</summary>
 /// <param name="Axis">0, 1 or 2 for i, j or k.</param>

@@ -1,6 +1,6 @@
 using Blockhead.Imaging;
 
-namespace Blockhead.Reporting;
+namespace Blockhead.Drawing;
 
 /// <summary>An sRGB colour. Its text is CSS.</summary>
 internal readonly record struct Colour(byte Red, byte Green, byte Blue)
@@ -18,6 +18,9 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
 
     /// <summary>The usual code: red left-right, green front-back, blue up-down. A little white keeps blue visible on black.</summary>
     public static Colour OfDirection(Vec3 ras) => new Colour(Level(Math.Abs(ras.X)), Level(Math.Abs(ras.Y)), Level(Math.Abs(ras.Z))).Towards(Grey(1), 0.1);
+
+    /// <param name="shares">Red, green and blue from 0 to 1.</param>
+    public static Colour Of(Vec3 shares) => new(Level(shares.X), Level(shares.Y), Level(shares.Z));
 
     public static Colour Grey(double share) => new(Level(share), Level(share), Level(share));
 

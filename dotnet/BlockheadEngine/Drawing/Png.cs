@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 using System.IO.Compression;
 using ICSharpCode.SharpZipLib.Checksum;
 
-namespace Blockhead.Reporting;
+namespace Blockhead.Drawing;
 
 /// <summary>Writes 8-bit RGB pictures.</summary>
 internal static class Png

@@ -1,4 +1,4 @@
-namespace Blockhead.Reporting;
+namespace Blockhead.Drawing;
 
 /// <summary>Round numbers for axes and scale bars.</summary>
 internal static class Ticks

@@ -1,6 +1,6 @@
 using Blockhead.Imaging;
 
-namespace Blockhead.Reporting;
+namespace Blockhead.Drawing;
 
 /// <summary>A closed outline where a slice cuts a surface.</summary>
 /// <param name="Corners">As <see cref="Slice.Place"/> gives them.</param>

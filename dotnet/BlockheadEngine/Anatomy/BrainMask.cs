@@ -1,0 +1,116 @@
+using Blockhead.Compute;
+using Blockhead.Imaging;
+using Blockhead.Noise;
+
+namespace Blockhead.Anatomy;
+
+/// <summary>
+/// Finds the brain in a head. It is bright both with and without weighting, which the eyes and the fluid around it are not,
+/// and it is thick, which the scalp is not.
+/// </summary>
+internal static class BrainMask
+{
+    /// <summary>Of the typical bright voxel. The middle of a head can be half as bright as its rim.</summary>
+    private const double BrightShare = 0.33;
+
+    /// <summary>In mm: the blur against noise, the radius of the ball that must fit, and how far the thinner rim is then followed.</summary>
+    private const double Blur = 1.2, Thickness = 6, Rim = 3;
+
+    /// <summary>In mm³: a slab of three clinical slices has as much, and so has a preterm baby's whole brain.</summary>
+    private const double LeastVolume = 100_000;
+
+    /// <summary>Null where the scan holds nothing like a brain.</summary>
+    public static Region? Find(Scan scan, ParallelOptions parallel)
+    {
+        VoxelGrid grid = scan.Grid;
+        if (grid.VoxelCount * grid.VoxelVolume < LeastVolume)
+        {
+            return null;
+        }
+
+        bool[] unweighted = Bright(scan, scan.Gradients.Shells[0].Volumes, parallel), bright = Bright(scan, [.. scan.Gradients.WeightedVolumes], parallel);
+        bool[] dark = [.. bright.Select((isBright, voxel) => !(isBright && unweighted[voxel]))];
+        bool[] core = LargestPart(grid, Array.ConvertAll(Volume.Near(grid, dark, Thickness, parallel), near => !near));
+        bool[] solid = [.. Volume.Near(grid, core, Thickness + Rim, parallel).Select((near, voxel) => near && !dark[voxel])];
+        solid = LargestPart(grid, solid);
+
+        // The ventricles are dark under weighting. In a slab they are enclosed only within its slices.
+        byte[] enclosed = Enclosures(grid, solid);
+        var brain = Region.Where(grid, voxel => solid[voxel] || enclosed[voxel] >= (unweighted[voxel] ? 1 : 2));
+        return brain.Count * grid.VoxelVolume >= LeastVolume ? brain : null;
+    }
+
+    private static bool[] Bright(Scan scan, int[] volumes, ParallelOptions parallel)
+    {
+        float[] level = VoxelPower.RootMeanSquare(scan.Image, volumes);
+
+        // A marker or a spike must not pass for the typical signal, nor light up its neighbours.
+        float ceiling = (float)Quantile.Of(Array.FindAll(level, value => value > 0), 0.99);
+        level = new Volume(scan.Grid, 1, Array.ConvertAll(level, value => Math.Min(value, ceiling))).Blurred(Blur, parallel).Values;
+        float mean = level.Average();
+        double threshold = BrightShare * Quantile.Of(Array.FindAll(level, value => value > mean), 0.5);
+        return Array.ConvertAll(level, value => value > threshold);
+    }
+
+    private static bool[] LargestPart(VoxelGrid grid, bool[] marked)
+    {
+        bool[] left = [.. marked], largest = new bool[marked.Length];
+        List<int> most = [];
+        for (int voxel = Array.IndexOf(left, true); voxel >= 0; voxel = Array.IndexOf(left, true, voxel))
+        {
+            List<int> part = Take(grid, left, [voxel], acrossAxis: -1);
+            most = part.Count > most.Count ? part : most;
+        }
+
+        most.ForEach(voxel => largest[voxel] = true);
+        return largest;
+    }
+
+    /// <summary>For each voxel, in how many of its three planes the solid surrounds it.</summary>
+    private static byte[] Enclosures(VoxelGrid grid, bool[] solid)
+    {
+        var counts = new byte[solid.Length];
+        for (int axis = 0; axis < 3; axis++)
+        {
+            bool[] open = Array.ConvertAll(solid, isSolid => !isSolid);
+            bool OnEdge(int voxel) => grid.Locate(voxel) is var (i, j, k)
+                && ((axis != 0 && (i == 0 || i == grid.SizeI - 1)) || (axis != 1 && (j == 0 || j == grid.SizeJ - 1)) || (axis != 2 && (k == 0 || k == grid.SizeK - 1)));
+            Take(grid, open, Region.Where(grid, voxel => open[voxel] && OnEdge(voxel)).Voxels, axis);
+            for (int voxel = 0; voxel < counts.Length; voxel++)
+            {
+                counts[voxel] += (byte)(open[voxel] ? 1 : 0);
+            }
+        }
+
+        return counts;
+    }
+
+    /// <summary>Unmarks and returns the marked voxels that are joined to the seeds by faces, never stepping along one axis.</summary>
+    private static List<int> Take(VoxelGrid grid, bool[] marked, int[] seeds, int acrossAxis)
+    {
+        List<int> taken = [.. seeds];
+        Array.ForEach(seeds, seed => marked[seed] = false);
+        void Reach(int axis, bool exists, int voxel)
+        {
+            if (axis != acrossAxis && exists && marked[voxel])
+            {
+                marked[voxel] = false;
+                taken.Add(voxel);
+            }
+        }
+
+        for (int next = 0; next < taken.Count; next++)
+        {
+            int voxel = taken[next], slice = grid.SizeI * grid.SizeJ;
+            (int i, int j, int k) = grid.Locate(voxel);
+            Reach(0, i > 0, voxel - 1);
+            Reach(0, i < grid.SizeI - 1, voxel + 1);
+            Reach(1, j > 0, voxel - grid.SizeI);
+            Reach(1, j < grid.SizeJ - 1, voxel + grid.SizeI);
+            Reach(2, k > 0, voxel - slice);
+            Reach(2, k < grid.SizeK - 1, voxel + slice);
+        }
+
+        return taken;
+    }
+}

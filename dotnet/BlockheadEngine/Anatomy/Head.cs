@@ -1,0 +1,88 @@
+using Blockhead.Compute;
+using Blockhead.Imaging;
+using Blockhead.Noise;
+
+namespace Blockhead.Anatomy;
+
+/// <summary>All the tissue of a scan, whatever region is being fitted: its cleaned samples, the coil's gain, and the field of view.</summary>
+internal sealed class Head
+{
+    /// <summary>In mm: wider than any bundle, and narrower than a coil's profile.</summary>
+    private const double GainBlur = 25;
+
+    private readonly Vec3 firstSeen, lastSeen;
+    private readonly Mat3 rasToVoxel;
+
+    public Head(Image image, RegionValues samples, GradientTable gradients, ParallelOptions parallel)
+    {
+        (Samples, Gradients, rasToVoxel) = (samples, gradients, samples.Region.Grid.VoxelToRas.Inverse());
+        int[] weighted = [.. gradients.WeightedVolumes];
+        var sums = new RegionValues(Region, 2);
+        Level = new float[Region.Count];
+        Parallel.For(0, Region.Count, parallel, row =>
+        {
+            foreach (int volume in weighted)
+            {
+                Level[row] += samples[row][volume] / weighted.Length;
+            }
+
+            (sums[row][0], sums[row][1]) = (Level[row], 1);
+        });
+        Volume smooth = Volume.Of(sums).Coarsened(GainBlur / 3, parallel).Blurred(GainBlur, parallel);
+        Gain = new float[Region.Count];
+        Parallel.For(0, Region.Count, parallel, row => Gain[row] = smooth.At(Grid.CenterRas(Region.Voxels[row])) / smooth.At(Grid.CenterRas(Region.Voxels[row]), 1));
+
+        // Blank planes around the data are padding, not air.
+        float[] lowest = VoxelPower.RootMeanSquare(image, gradients.Shells[0].Volumes);
+        (firstSeen, lastSeen) = (new(Grid.SizeI, Grid.SizeJ, Grid.SizeK), Vec3.Zero);
+        foreach ((int i, int j, int k) in Region.Where(Grid, voxel => lowest[voxel] > 0).Voxels.Select(Grid.Locate))
+        {
+            (firstSeen, lastSeen) = (Vec3.Min(firstSeen, new(i, j, k)), Vec3.Max(lastSeen, new(i, j, k)));
+        }
+
+        RowOf = [.. Enumerable.Repeat(-1, Grid.VoxelCount)];
+        for (int row = 0; row < Region.Count; row++)
+        {
+            RowOf[Region.Voxels[row]] = row;
+        }
+    }
+
+    public RegionValues Samples { get; }
+
+    public GradientTable Gradients { get; }
+
+    public Region Region => Samples.Region;
+
+    public VoxelGrid Grid => Region.Grid;
+
+    /// <summary>For each row, the mean of its weighted samples.</summary>
+    public float[] Level { get; }
+
+    /// <summary>For each row, the <see cref="Level"/> of the tissue around it.</summary>
+    public float[] Gain { get; }
+
+    /// <summary>For each voxel of the grid; -1 outside the tissue.</summary>
+    public int[] RowOf { get; }
+
+    public bool Sees((int I, int J, int K) voxel) => DepthAt(new(voxel.I, voxel.J, voxel.K)) > 0;
+
+    /// <summary>1 within the field of view and 0 beyond it, with a ramp one voxel wide between.</summary>
+    public double Seen(Vec3 ras) => Math.Clamp(DepthAt(ToVoxel(ras)) + 0.5, 0, 1);
+
+    public Vec3 ToVoxel(Vec3 ras) => rasToVoxel * (ras - Grid.OriginRas);
+
+    /// <summary>The voxel of the grid that holds a point, if any does.</summary>
+    public int? VoxelAt(Vec3 ras)
+    {
+        Vec3 at = ToVoxel(ras);
+        (int i, int j, int k) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
+        return Grid.Contains(i, j, k) ? Grid.IndexOf(i, j, k) : null;
+    }
+
+    /// <summary>In voxels from the nearest face of the field of view.</summary>
+    private double DepthAt(Vec3 voxel)
+    {
+        Vec3 depths = Vec3.Min(voxel - firstSeen, lastSeen - voxel);
+        return 0.5 + Math.Min(depths.X, Math.Min(depths.Y, depths.Z));
+    }
+}

@@ -1,0 +1,144 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using Blockhead.Compute;
+using Blockhead.Imaging;
+
+namespace Blockhead.Anatomy;
+
+/// <summary>Where an atlas lies in a head, found by fitting its fibres to the head's: any pose, then affine, then smooth. Nothing is random.</summary>
+/// <param name="Warp">On the template; its shifts are added to the affine map's result.</param>
+/// <param name="Correlation">Of the placed template's fibre directions with the head's, from -1 to 1.</param>
+internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
+{
+    /// <summary>In mm: the blur and the distance between points, while poses are tried and while the best is refined.</summary>
+    private const double PoseBlur = 7, PoseSpacing = 14, AffineBlur = 4, AffineSpacing = 8;
+
+    /// <summary>No pose is more than about 20 degrees from one of so many.</summary>
+    private const int Poses = 600;
+
+    private const int Finalists = 8, PoseSteps = 12, AffineSteps = 15;
+    private const double PoseRigidity = 3, AffineRigidity = 0.05;
+
+    /// <summary>In mm: a slab may lie anywhere in the brain, so the template is slid across it.</summary>
+    private static readonly double[] Slides = [0, -14, 14, -28, 28, -42, 42];
+
+    /// <summary>Coarse to fine: the blur and the lattice's spacing in mm, and the number of steps.</summary>
+    private static readonly (double Blur, double Spacing, int Steps)[] Levels =
+        [(4, 8, (int)Knob.Of("n1", 12)), (Knob.Of("b2", 2.5), Knob.Of("s2", 6), (int)Knob.Of("n2", 10)), (Knob.Of("b3", 1.5), Knob.Of("s3", 4), (int)Knob.Of("n3", 10))];
+
+    private static readonly Smoothness Smoothness = new(Knob.Of("anchor", 1e-6), Knob.Of("stretch", 0.01), Knob.Of("bend", 0.3));
+
+    /// <summary>The affine map's twelve, and three for each node that lands within a region.</summary>
+    public int NumbersWithin(Func<Vec3, bool> inside) => 12 + 3 * Enumerable.Range(0, Warp.Shifts.Length).Count(node => inside(Apply(Warp.Lattice.CenterRas(node))));
+
+    public static Placement Of(Volume head, Volume template, ParallelOptions parallel)
+    {
+        (head, template) = (FibreImage.Normalised(head), FibreImage.Normalised(template));
+        Vec3[] extent = [.. Region.Where(template.Grid, voxel => template[voxel][FibreImage.Size] > 0.05).Voxels.Select(template.Grid.CenterRas)];
+        Warp Lattice(double spacing) => Warp.Around(extent, spacing, margin: AffineSpacing);
+        Knob.Say("normalised");
+        Affine affine = BestPose(new(new(head, template, PoseBlur, parallel), Lattice(PoseSpacing).Lattice), head, parallel);
+        Knob.Say("pose");
+        affine = new AffinePlacement(new(head, template, AffineBlur, parallel), Lattice(AffineSpacing).Lattice).Improve(affine, AffineRigidity, AffineSteps);
+        Knob.Say($"affine {affine}");
+        var placement = new Placement(affine, Lattice(AffineSpacing), 0);
+        foreach ((double blur, double spacing, int steps) in Levels)
+        {
+            placement = placement.Refined(new(head, template, blur, parallel), Lattice(spacing), steps, parallel);
+            Knob.Say($"level {placement.Correlation}");
+        }
+
+        return placement;
+    }
+
+    public Vec3 Apply(Vec3 point) => Affine.Apply(point) + Warp.ShiftAt(point);
+
+    private static Affine BestPose(AffinePlacement coarse, Volume head, ParallelOptions parallel)
+    {
+        (Vec3 center, Vec3 thinnest) = Shape(head);
+        var tried = new (Affine Map, double Correlation)[Poses];
+        Parallel.For(0, Poses, parallel, pose =>
+        {
+            Mat3 linear = AffinePlacement.UsualScale * Rotation(pose);
+            Vec3[] offsets = Array.ConvertAll(Slides, slide => center + slide * thinnest - linear * coarse.Center);
+            tried[pose] = coarse.Correlations(linear, offsets).Zip(offsets, (correlation, offset) => (new Affine(linear, offset), correlation)).MaxBy(pair => pair.correlation);
+        });
+
+        // Most heads lie as their header says, so that pose is always among the finalists.
+        (Affine Map, double Correlation)[] finalists = [tried[0], .. tried.Skip(1).OrderByDescending(pose => pose.Correlation).Take(Finalists - 1)];
+        Parallel.For(0, Finalists, parallel, index =>
+        {
+            Affine map = coarse.Improve(finalists[index].Map, PoseRigidity, PoseSteps);
+            finalists[index] = (map, coarse.Correlations(map.Linear, [map.Offset])[0]);
+        });
+        Knob.Say(string.Join(' ', finalists.Select(f => $"{f.Correlation:F3}")));
+        return finalists.MaxBy(pose => pose.Correlation).Map;
+    }
+
+    /// <summary>No turn for pose 0, and then evenly spread ones (a super-Fibonacci spiral of quaternions; Alexa 2022).</summary>
+    private static Mat3 Rotation(int pose)
+    {
+        const double Psi = 1.533751168755204;
+        double s = pose - 0.5, inner = Math.Sqrt(s / (Poses - 1)), outer = Math.Sqrt(1 - s / (Poses - 1));
+        var axis = new Vec3(inner * double.SinPi(2 * s / Math.Sqrt(2)), inner * double.CosPi(2 * s / Math.Sqrt(2)), outer * double.SinPi(2 * s / Psi));
+        return pose == 0 ? Mat3.Identity : Mat3.Rotation(2 * Math.Acos(outer * double.CosPi(2 * s / Psi)) * axis.Unit());
+    }
+
+    /// <summary>The centre of a head's fibres, and the direction in which they spread least.</summary>
+    private static (Vec3 Center, Vec3 Thinnest) Shape(Volume head)
+    {
+        (double total, Vec3 first, Mat3 second) = (1e-30, Vec3.Zero, default);
+        foreach (int voxel in Region.Where(head.Grid, voxel => head[voxel][FibreImage.Size] > 0).Voxels)
+        {
+            (double size, Vec3 point) = (head[voxel][FibreImage.Size], head.Grid.CenterRas(voxel));
+            (total, first, second) = (total + size, first + size * point, second + size * Mat3.Outer(point, point));
+        }
+
+        return (first / total, (second + -1 / total * Mat3.Outer(first, first)).SymmetricEigen().Vectors.Row2);
+    }
+
+    private Placement Refined(Likeness likeness, Warp warp, int steps, ParallelOptions parallel)
+    {
+        VoxelGrid lattice = warp.Lattice;
+        Vec3[] points = [.. Enumerable.Range(0, lattice.VoxelCount).Select(lattice.CenterRas)];
+        Vector256<float>[] voxels = Array.ConvertAll(points, likeness.TemplateAt);
+        Array.ConvertAll(points, point => Warp.ShiftAt(point).ToSingle()).CopyTo(warp.Shifts, 0);
+        int[] nodes = Region.Where(lattice, node => voxels[node][FibreImage.Size] > 0).Voxels;
+        var pulls = new Pull[nodes.Length];
+        var stiffness = new Matrix4x4[nodes.Length];
+        void Measure(bool directionsOnly) => Threads.ForEachRun(nodes.Length, 1024, parallel, (first, end) =>
+        {
+            for (int n = first, node; n < end; n++)
+            {
+                node = nodes[n];
+                pulls[n] = likeness.PullAt(Affine.Apply(points[node]) + Vec3.Of(warp.Shifts[node]), Likeness.Turned(voxels[node], Affine.Linear + warp.Gradient(node)), directionsOnly ? Compared.Directions : Compared.WithSlopes);
+                Mat3 m = pulls[n].Stiffness;
+                stiffness[n] = Matrix4x4.Create(new(m.Row0.ToSingle(), 0), new(m.Row1.ToSingle(), 0), new(m.Row2.ToSingle(), 0), default);
+            }
+        });
+
+        void AddStiffness(Vector3[] x, Vector3[] sums)
+        {
+            for (int n = 0; n < nodes.Length; n++)
+            {
+                sums[nodes[n]] += Vector3.TransformNormal(x[nodes[n]], stiffness[n]);
+            }
+        }
+
+        for (int step = 0; step < steps; step++)
+        {
+            Measure(directionsOnly: false);
+            (Vector3[] forces, float[] diagonal) = (new Vector3[points.Length], new float[points.Length]);
+            for (int n = 0; n < nodes.Length; n++)
+            {
+                (forces[nodes[n]], diagonal[nodes[n]]) = (pulls[n].Force.ToSingle(), (stiffness[n].M11 + stiffness[n].M22 + stiffness[n].M33) / 3);
+            }
+
+            warp.Step(forces, AddStiffness, diagonal, Smoothness, Knob.Of("damp", 1e-4), (int)Knob.Of("cg", 20));
+            likeness.Contrast = (float)Math.Sqrt((pulls.Sum(pull => pull.HeadSquare) + 1e-20) / (pulls.Sum(pull => pull.TemplateSquare) + 1e-20));
+        }
+
+        Measure(directionsOnly: true);
+        return new(Affine, warp, pulls.Sum(pull => pull.Product) / Math.Sqrt(pulls.Sum(pull => pull.HeadSquare) * pulls.Sum(pull => pull.TemplateSquare) + 1e-20));
+    }
+}

@@ -1,0 +1,61 @@
+using Blockhead.Compute;
+using Blockhead.Formats;
+using Blockhead.Imaging;
+
+namespace Blockhead.Models.Bundles;
+
+/// <param name="fa">Of all the tissue, as the anatomy under the bundles.</param>
+internal sealed class BundleFit(BundleRecord record, BundleSignal signal, RegionValues fa, ParallelOptions parallel) : IFit
+{
+    private const string FaMap = "fa";
+
+    private readonly BundleTables tables = new(record.Bundles, record.Samples, record.HasRegion);
+
+    public BundleRecord Record => record;
+
+    public IReadOnlyList<string> InputWarnings { get; init; } = [];
+
+    public IReadOnlyList<string> OwnWarnings { get; init; } = [];
+
+    public IEnumerable<string> Warnings => OwnWarnings;
+
+    public long DegreesOfFreedom => record.NumberCount;
+
+    public IReadOnlyList<VoxelMap> Maps =>
+    [
+        new(FaMap, "Fractional anisotropy of the tensor", fa),
+        new(PeaksMap.Name, "Up to three directions of the bundles in RAS, scaled by their density", signal.Fibres, float.NaN),
+        new(BundleSignal.ShellMeansMap, "Mean signal of each shell", signal.ShellMeans),
+        .. record.Bundles.Select(bundle => new VoxelMap(bundle.Path, $"{bundle.Name.Words}: its share of each voxel", bundle.Shares)),
+    ];
+
+    public IReadOnlyList<Table> Tables => [tables.Summary, tables.Profiles, tables.Asymmetry];
+
+    public IReadOnlyList<Surface> Surfaces => field ??= BuildSurfaces();
+
+    public IReadOnlyList<LineSet> LineSets => [.. record.Bundles.Select(bundle => new LineSet(bundle.Path, bundle.Name.Words, bundle.Lines, [], bundle.Name.Colour))];
+
+    public IReadOnlyList<FitFile> Files => [new(BundleRecord.FileName, stream => record.Write(stream, signal.Shapes))];
+
+    public IReadOnlyDictionary<string, string> Choices => record.Atlas is null ? new Dictionary<string, string>() : new() { ["atlas"] = record.Atlas, ["correlation"] = $"{record.Correlation:F2}" };
+
+    public IEnumerable<(string, string)> Findings => [("Bundles", string.Join(", ", record.Bundles.CountBy(bundle => bundle.Status).Select(status => $"{status.Value} {status.Key}")))];
+
+    public static BundleFit Load(ISavedFit saved)
+    {
+        (BundleRecord record, Vec3[] shapes) = BundleRecord.Read(saved);
+        var signal = new BundleSignal(saved.ReadMap(BundleSignal.ShellMeansMap, shapes.Length), saved.ReadMap(PeaksMap.Name, 3 * BundleSignal.MostFibres), saved.Gradients, shapes);
+        Image fa = saved.ReadWholeMap(FaMap);
+        return new(record, signal, RegionValues.Gather(fa, Region.Where(saved.Region.Grid, voxel => fa.Volumes[0][voxel] > 0)), new());
+    }
+
+    public RegionValues Predict(GradientTable gradients) => signal.Predict(gradients, parallel);
+
+    private Surface[] BuildSurfaces()
+    {
+        var surfaces = new Surface[record.Bundles.Count];
+        Threads.ForEach(surfaces.Length, parallel, index => surfaces[index] = BundleSurface.Of(record.Bundles[index]));
+        Knob.Say("surfaces");
+        return surfaces;
+    }
+}

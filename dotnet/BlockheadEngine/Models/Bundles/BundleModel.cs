@@ -1,0 +1,107 @@
+using Blockhead.Anatomy;
+using Blockhead.Compute;
+using Blockhead.Imaging;
+
+namespace Blockhead.Models.Bundles;
+
+/// <summary>Named bundles: each is defined by an atlas, by regions or by streamlines, and then fitted to the scan as a smooth solid.</summary>
+internal sealed class BundleModel : IModel
+{
+    public const string ModelName = "bundles";
+
+    private static readonly ModelOption Choice = new(
+        "bundles", "Which of the atlas's bundles: names, patterns or groups between commas, such as CST_L,AF,CC_*,association or all. By default a usual set.", OptionKind.Text);
+
+    private static readonly ModelOption OwnName = new("bundle-name", "What to call the bundle that passes through the given regions. By default 'through'.", OptionKind.Text);
+
+    public string Name => ModelName;
+
+    public string Summary => "Named bundles as smooth solids, with their values and profiles";
+
+    public IReadOnlyList<ModelOption> Options { get; } = [Choice, OwnName];
+
+    public GuideKinds Takes => GuideKinds.Atlas | GuideKinds.Regions | GuideKinds.Tracts | GuideKinds.Samples;
+
+    public (string, IEnumerable<string>)? MainTable => (BundleTables.SummaryName, new BundleTables([], [], hasRegion: false).Summary.Columns.Select(column => column.Name));
+
+    public void Check(OptionValues options, Guides guides)
+    {
+        if (guides.Through.Count == 0 && (guides.Avoid.Count > 0 || options.Text(OwnName) is not null))
+        {
+            throw new BadInputException("Regions to avoid, and a bundle's name, belong to a bundle that passes through regions. Give at least one of those (--through).");
+        }
+
+        BundleTables.CheckSampleNames(guides.Samples.Select(sample => sample.Name));
+        IEnumerable<BundleName> names = Chosen(options, guides).Bundles.Select(bundle => bundle.Name).Concat(guides.Tracts.Select(Definitions.NameOf));
+        BundleNames.RequireDistinct(guides.Through.Count > 0 ? names.Append(NameThrough(options)) : names, "The bundles to fit");
+    }
+
+    public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
+    {
+        (Guides guides, ParallelOptions parallel) = (problem.Guides, control.Parallel);
+        (Atlas? atlas, AtlasBundle[] chosen) = Chosen(options, guides);
+        List<string> warnings = [];
+        Region[] Read(IEnumerable<RegionSource> sources) => [.. sources.Select(source => source(problem.Region.Grid, warnings))];
+        (Region[] through, Region[] avoid, Definition[] ofFiles) = (Read(guides.Through), Read(guides.Avoid), Definitions.OfFiles(guides.Tracts, warnings));
+        if (atlas is not null && !problem.ShowsBrain())
+        {
+            throw Verdicts.NoBrain("nothing in it has a brain's size and thickness");
+        }
+
+        Knob.Say("start");
+        var head = new Head(problem.Scan.Image, problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
+        Knob.Say("head");
+        var maps = new HeadMaps(head, problem.Sigma, guides.Samples.Select(sample => (sample.Name, sample.Read())), parallel);
+        Knob.Say("maps");
+        control.Progress?.Invoke(new(atlas is null ? "finding fibres" : "placing the atlas"));
+        Placement? placement = atlas is null ? null : Placement.Of(FibreImage.Of(head, parallel), atlas.Template(), parallel);
+        var verdicts = new Verdicts(placement, problem.TableIsDoubtful);
+        var spread = new FibreSpread(head, parallel);
+        Knob.Say("spread");
+
+        control.Progress?.Invoke(new("fitting bundles"));
+        Definition[] own = through.Length == 0 ? ofFiles : [.. ofFiles, Definitions.Through(NameThrough(options), through, avoid, head, spread, parallel)];
+        var meter = new BundleMeter(head, spread, maps, problem.Surroundings is null ? null : problem.Region);
+        bool IsFitted(Vec3 ras) => head.VoxelAt(ras) is { } voxel && Array.BinarySearch(problem.Region.Voxels, voxel) >= 0;
+        var fitted = new (Bundle Bundle, BundleSolid? Solid, int Numbers)[chosen.Length + own.Length];
+        Threads.ForEach(fitted.Length, parallel, index =>
+        {
+            Definition definition = index < chosen.Length ? Definitions.OfAtlas(chosen[index], atlas!, placement!) : own[index - chosen.Length];
+            if (Verdicts.Absent(definition, head) is { } absent)
+            {
+                fitted[index] = (absent, null, 0);
+                return;
+            }
+
+            Warp warp = BundleWarp.Fit(definition.Lines, spread, control.Stop);
+            Vec3[][] lines = Array.ConvertAll(definition.Lines, line => Polyline.Smoothed(Array.ConvertAll(line, point => point + warp.ShiftAt(point)), passes: 1));
+            var solid = new BundleSolid(lines, head, spread, maps);
+            Bundle bundle = verdicts.Judged(meter.Measure(definition, lines, solid), definition);
+            int nodes = lines.SelectMany(line => line).Where(IsFitted).Select(point => warp.CornersOf(point).Voxels[0]).Distinct().Count();
+            fitted[index] = bundle.Status == Bundle.NotFound ? (bundle, null, 0) : (bundle, solid, nodes == 0 ? 0 : 3 * nodes + Bundle.Nodes);
+        });
+        Knob.Say("bundles");
+
+        var signal = BundleSignal.Fit(problem, head, fitted.Where(one => one.Solid is not null).Select(one => (one.Bundle, one.Solid!)), parallel);
+        Knob.Say("signal");
+        var record = new BundleRecord(
+            [.. fitted.Select(one => one.Bundle)],
+            [.. guides.Samples.Select(sample => sample.Name)],
+            HasRegion: problem.Surroundings is not null,
+            signal.NumberCount + (placement?.NumbersWithin(IsFitted) ?? 0) + fitted.Sum(one => one.Numbers),
+            atlas?.Name,
+            placement?.Correlation);
+        return new BundleFit(record, signal, new(head.Region, 1, maps.Quantities[0].Values), parallel) { InputWarnings = problem.Warnings, OwnWarnings = [.. warnings, .. verdicts.Warnings(record.Bundles)] };
+    }
+
+    public IFit Load(ISavedFit saved) => BundleFit.Load(saved);
+
+    private static BundleName NameThrough(OptionValues options) => BundleNames.Of(options.Text(OwnName) ?? "through");
+
+    /// <summary>Bundles of the user's own need no atlas, so with those one is used only if it is asked for.</summary>
+    private static (Atlas? Atlas, AtlasBundle[] Bundles) Chosen(OptionValues options, Guides guides)
+    {
+        Atlas? atlas = guides.Atlas ?? (options.Text(Choice) is null && guides.Through.Count + guides.Tracts.Count > 0 ? null : AtlasStore.OfUser.Open(PublishedAtlas.Default));
+        return (atlas, atlas is null ? [] : BundleChoice.Of(atlas, options.Text(Choice) ?? BundleChoice.Usual));
+    }
+}

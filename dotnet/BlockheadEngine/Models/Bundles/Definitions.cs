@@ -1,0 +1,69 @@
+using Blockhead.Anatomy;
+using Blockhead.Compute;
+using Blockhead.Formats;
+using Blockhead.Imaging;
+using Blockhead.Tracking;
+
+namespace Blockhead.Models.Bundles;
+
+/// <summary>The three ways to define a bundle.</summary>
+internal static class Definitions
+{
+    /// <summary>In mm: the distance between seeds, unless that would give more than <see cref="MostSeeds"/>.</summary>
+    private const double SeedSpacing = 1;
+
+    private const int MostSeeds = 6000;
+
+    /// <summary>A right bundle runs as the mirror image of its left one does, so that their profiles can be laid side by side.</summary>
+    public static Definition OfAtlas(AtlasBundle bundle, Atlas atlas, Placement placement)
+    {
+        AtlasBundle? left = bundle.Name.Side == Side.Right ? atlas.Bundles.FirstOrDefault(other => other.Name.Side == Side.Left && other.Name.Pair == bundle.Name.Pair) : null;
+        Vec3[][] lines = Definition.Tidied(bundle.Lines(), left is null ? null : Mirrored(Definition.Tidied(left.Lines())));
+        return new(bundle.Name, "atlas", Array.ConvertAll(lines, line => Array.ConvertAll(line, placement.Apply))) { Lack = "The atlas has no lines for it." };
+    }
+
+    public static Definition[] OfFiles(IReadOnlyList<LineSource> sources, ICollection<string> warnings)
+    {
+        List<Definition> read = [];
+        foreach (LineSource source in sources.OrderBy(source => NameOf(source).Side == Side.Right))
+        {
+            var lines = new LineSample(8 * Definition.MostLines);
+            source.Read(warnings, lines.Add);
+            BundleName name = NameOf(source);
+            Definition? left = name.Side == Side.Right ? read.Find(other => other.Name.Side == Side.Left && other.Name.Pair == name.Pair) : null;
+            read.Add(new(name, "streamlines", Definition.Tidied(lines.Lines, left is null ? null : Mirrored(left.Lines))) { Lack = $"{source.Name} has no streamline of {2 * Definition.Step} mm or more." });
+        }
+
+        return [.. read.OrderBy(definition => definition.Name.Short, StringComparer.OrdinalIgnoreCase)];
+    }
+
+    public static BundleName NameOf(LineSource source) => BundleNames.Of(ImageFile.Stem(Path.GetFileName(source.Name)));
+
+    /// <summary>Tracks from a lattice of seeds in the smallest region, and keeps the lines that meet every region and none of those to avoid.</summary>
+    public static Definition Through(BundleName name, Region[] through, Region[] avoid, Head head, FibreSpread spread, ParallelOptions parallel)
+    {
+        VoxelGrid grid = head.Grid;
+        int[] voxels = Array.FindAll(through.MinBy(region => region.Count)!.Voxels, voxel => head.RowOf[voxel] >= 0);
+        int[] steps = [.. Enumerable.Range(0, 3).Select(axis => Math.Max(1, (int)Math.Round(grid.Spacing[axis] / SeedSpacing)))];
+        int perVoxel = steps[0] * steps[1] * steps[2];
+        (int, Vec3) Seed(int seed)
+        {
+            (int voxel, int part) = (voxels[seed / perVoxel], seed % perVoxel);
+            var within = new Vec3((part % steps[0] + 0.5) / steps[0] - 0.5, (part / steps[0] % steps[1] + 0.5) / steps[1] - 0.5, (part / steps[0] / steps[1] + 0.5) / steps[2] - 0.5);
+            return (head.RowOf[voxel], grid.CenterRas(voxel) + grid.VoxelToRas * within);
+        }
+
+        IReadOnlyList<Vec3[]> tracked = Tracker.Track(new(spread.Peaks(parallel), _ => true), [.. EvenSpread.Of([.. Enumerable.Range(0, voxels.Length * perVoxel)], MostSeeds).Select(Seed)], parallel);
+        bool Meets(Vec3[] line, Region region) => line.Any(point => head.VoxelAt(point) is { } voxel && Array.BinarySearch(region.Voxels, voxel) >= 0);
+        Vec3[][] passing = [.. tracked.Where(line => through.All(region => Meets(line, region)))];
+        return new(name, "regions", Definition.Tidied([.. passing.Where(line => !avoid.Any(region => Meets(line, region)))]))
+        {
+            Lack = voxels.Length == 0 ? "A region to pass through lies outside the tissue."
+                : tracked.Count == 0 ? "No fibres could be followed from the smallest region."
+                : passing.Length == 0 ? $"None of the {tracked.Count:N0} lines from the smallest region reaches all the others."
+                : $"All {passing.Length:N0} lines through the regions meet one that is to be avoided.",
+        };
+    }
+
+    private static Vec3? Mirrored(Vec3[][] lines) => lines.Length == 0 ? null : Mat3.Diagonal(-1, 1, 1) * Definition.Course(lines);
+}

@@ -1,0 +1,77 @@
+using Blockhead.Anatomy;
+using Blockhead.Compute;
+using Blockhead.Imaging;
+using Blockhead.Models.Tensor;
+
+namespace Blockhead.Models.Bundles;
+
+/// <summary>A map to average, with a value for each row of the head. NaN where it has none.</summary>
+internal sealed record Quantity(string Name, string Unit, string Description, float[] Values);
+
+/// <summary>What every bundle of a head is measured on.</summary>
+internal sealed class HeadMaps
+{
+    /// <summary>In mm: the blur of the maps that bound a bundle, so that noise does not roughen it.</summary>
+    private static readonly double Blur = Knob.Of("gblur", 1.5);
+
+    /// <summary>White matter is half likely at this FA and at this MD in mm²/s, and becomes so over these widths.</summary>
+    private static readonly double LeastFa = Knob.Of("fa0", 0.2), FaWidth = Knob.Of("faw", 0.04), MostMd = Knob.Of("md0", 1.3e-3), MdWidth = Knob.Of("mdw", 1.5e-4);
+
+    public HeadMaps(Head head, double sigma, IEnumerable<(string Name, Image Image)> samples, ParallelOptions parallel)
+    {
+        IReadOnlyList<VoxelMap> maps = TensorSolver.Fit(head.Samples, head.Gradients, sigma, parallel).Maps;
+        Quantity Map(string name, string unit) => new(name, unit, $"The tensor's {name.ToUpperInvariant()}", maps.First(map => map.Name == name).Values.Values);
+        Quantities = [Map("fa", ""), Map("md", "mm2/s"), Map("ad", "mm2/s"), Map("rd", "mm2/s"), .. samples.Select(sample => Sampled(sample.Name, sample.Image, head.Region, parallel))];
+        (float[] fa, float[] md) = (Quantities[0].Values, Quantities[1].Values);
+        var sums = new RegionValues(head.Region, 3);
+        for (int row = 0; row < fa.Length; row++)
+        {
+            (sums[row][0], sums[row][1], sums[row][2]) = (fa[row], md[row], 1);
+        }
+
+        Volume smooth = Volume.Of(sums).Blurred(Blur, parallel);
+        Volume seen = new Volume(head.Grid, 1, [.. Enumerable.Repeat(1f, head.Grid.VoxelCount)]).Blurred(Blur, parallel);
+        float Gate(Span<float> near, float known) => Rise((near[0] / known - LeastFa) / FaWidth) * Rise((MostMd - near[1] / near[2]) / MdWidth);
+        White = Array.ConvertAll(head.Region.Voxels, voxel => Gate(smooth[voxel], seen.Values[voxel]));
+        Wet = Array.ConvertAll(head.Region.Voxels, voxel => Rise((Knob1 - smooth[voxel][1] / smooth[voxel][2]) / MdWidth));
+    }
+
+    private static readonly double Knob1 = Knob.Of("md1", 1.5e-3);
+
+    public float[] Wet { get; }
+
+    public IReadOnlyList<Quantity> Quantities { get; }
+
+    /// <summary>For each row, from 0 in grey matter, fluid or a mass to 1 in white matter.</summary>
+    public float[] White { get; }
+
+    private static float Rise(double x) => (float)(1 / (1 + Math.Exp(-x)));
+
+    /// <summary>The mean of an image over each voxel, by world position. Points beyond it, and values that are not finite, are left out.</summary>
+    private static Quantity Sampled(string name, Image image, Region region, ParallelOptions parallel)
+    {
+        const int MostSteps = 4;
+        (float[] values, VoxelGrid source, VoxelGrid to) = (Regions.OnlyVolume(image, $"The sample '{name}'", "an image to sample"), image.Grid, region.Grid);
+        Mat3 toVoxel = source.VoxelToRas.Inverse();
+        int[] steps = [.. Enumerable.Range(0, 3).Select(axis => Math.Clamp((int)Math.Round((toVoxel * to.VoxelToRas.Column(axis)).Length), 1, MostSteps))];
+        IEnumerable<double> Parts(int axis) => Enumerable.Range(0, steps[axis]).Select(part => (part + 0.5) / steps[axis] - 0.5);
+        Vec3[] offsets = [.. from i in Parts(0) from j in Parts(1) from k in Parts(2) select to.VoxelToRas * new Vec3(i, j, k)];
+        var means = new float[region.Count];
+        Parallel.For(0, means.Length, parallel, row =>
+        {
+            (double sum, double weight) = (0, 0);
+            foreach (Vec3 offset in offsets)
+            {
+                var corners = new Corners(source, toVoxel * (to.CenterRas(region.Voxels[row]) + offset - source.OriginRas));
+                for (int corner = 0; corner < Corners.Count; corner++)
+                {
+                    float value = values[corners.Voxels[corner]];
+                    (sum, weight) = float.IsFinite(value) ? (sum + corners.Weights[corner] * value, weight + corners.Weights[corner]) : (sum, weight);
+                }
+            }
+
+            means[row] = weight >= offsets.Length / 2.0 ? (float)(sum / weight) : float.NaN;
+        });
+        return means.Any(float.IsFinite) ? new(name, "", $"The image '{name}'", means) : throw new BadInputException($"The sample '{name}' has no value in the scan's tissue. Check that the two belong together.");
+    }
+}

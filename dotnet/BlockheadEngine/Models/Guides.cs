@@ -1,0 +1,47 @@
+using Blockhead.Anatomy;
+using Blockhead.Imaging;
+
+namespace Blockhead.Models;
+
+/// <summary>Gives voxels of a scan's grid, and may warn.</summary>
+internal delegate Region RegionSource(VoxelGrid grid, ICollection<string> warnings);
+
+/// <param name="Name">What warnings call the streamlines. A bundle that they define is named after its stem.</param>
+/// <param name="Read">Takes a list for warnings, and hands over the lines in RAS mm one by one, so that a large tractogram need not be held.</param>
+internal sealed record LineSource(string Name, Action<ICollection<string>, Action<Vec3[]>> Read);
+
+/// <summary>An image on any grid, to be averaged under this name.</summary>
+internal sealed record SampleSource(string Name, Func<Image> Read);
+
+[Flags]
+internal enum GuideKinds
+{
+    None = 0,
+    Atlas = 1,
+    Regions = 2,
+    Tracts = 4,
+    Samples = 8,
+}
+
+/// <summary>What a user brings beside the scan and its region. Each is read only when a model asks for it.</summary>
+internal sealed record Guides
+{
+    public Atlas? Atlas { get; init; }
+
+    /// <summary>A bundle passes through all of these, and through none of <see cref="Avoid"/>.</summary>
+    public IReadOnlyList<RegionSource> Through { get; init; } = [];
+
+    public IReadOnlyList<RegionSource> Avoid { get; init; } = [];
+
+    public IReadOnlyList<LineSource> Tracts { get; init; } = [];
+
+    public IReadOnlyList<SampleSource> Samples { get; init; } = [];
+
+    /// <summary>The first of them that a model does not take, in words; null if it takes all.</summary>
+    public string? Beyond(GuideKinds taken) =>
+        Atlas is not null && !taken.HasFlag(GuideKinds.Atlas) ? "use an atlas"
+        : Through.Count + Avoid.Count > 0 && !taken.HasFlag(GuideKinds.Regions) ? "follow a bundle through regions"
+        : Tracts.Count > 0 && !taken.HasFlag(GuideKinds.Tracts) ? "start from blocks or streamlines"
+        : Samples.Count > 0 && !taken.HasFlag(GuideKinds.Samples) ? "sample other images"
+        : null;
+}
