@@ -11,6 +11,8 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
     /// <summary>Five even stops along viridis.</summary>
     public static IReadOnlyList<Colour> Ramp { get; } = [new(68, 1, 84), new(59, 82, 139), new(33, 145, 140), new(94, 201, 98), new(253, 231, 37)];
 
+    public static Colour White => new(255, 255, 255);
+
     public static Colour Outside => new(233, 236, 239);
 
     /// <summary>The palette darkens each time it comes round. Rank 0 is no fit.</summary>
@@ -21,6 +23,9 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
 
     /// <param name="shares">Red, green and blue from 0 to 1.</param>
     public static Colour Of(Vec3 shares) => new(Level(shares.X), Level(shares.Y), Level(shares.Z));
+
+    /// <summary>Grey where it has none of its own.</summary>
+    public static Colour Of(Surface surface) => surface.Colour is { } shares ? Of(shares) : OfRank(0);
 
     public static Colour Grey(double share) => new(Level(share), Level(share), Level(share));
 
@@ -33,11 +38,11 @@ internal readonly record struct Colour(byte Red, byte Green, byte Blue)
 
     public override string ToString() => $"#{Red:x2}{Green:x2}{Blue:x2}";
 
-    private static byte Level(double share) => (byte)Math.Round(255 * Math.Clamp(share, 0, 1));
-
-    private Colour Towards(Colour other, double share)
+    public Colour Towards(Colour other, double share)
     {
         byte Mix(byte from, byte to) => Level(double.Lerp(from, to, share) / 255);
         return new(Mix(Red, other.Red), Mix(Green, other.Green), Mix(Blue, other.Blue));
     }
+
+    private static byte Level(double share) => (byte)Math.Round(255 * Math.Clamp(share, 0, 1));
 }

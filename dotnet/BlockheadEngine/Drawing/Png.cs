@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.Runtime.InteropServices;
 using ICSharpCode.SharpZipLib.Checksum;
 
 namespace Blockhead.Drawing;
@@ -7,23 +8,21 @@ namespace Blockhead.Drawing;
 /// <summary>Writes 8-bit RGB pictures.</summary>
 internal static class Png
 {
-    /// <param name="pixel">Of a column and a row, counted from the top left.</param>
-    public static string DataUri(int width, int height, Func<int, int, Colour> pixel)
+    public static string DataUri(Picture picture)
     {
+        (int width, int height) = (picture.Width, picture.Height);
+
+        // A row begins with its filter, and zero is none.
+        var lines = new byte[height * (1 + 3 * width)];
+        for (int row = 0; row < height; row++)
+        {
+            MemoryMarshal.AsBytes(picture.Pixels.AsSpan(row * width, width)).CopyTo(lines.AsSpan(row * (1 + 3 * width) + 1));
+        }
+
         using var rows = new MemoryStream();
         using (var zlib = new ZLibStream(rows, CompressionLevel.Optimal, leaveOpen: true))
         {
-            // A row begins with its filter, and zero is none.
-            var line = new byte[1 + 3 * width];
-            for (int row = 0; row < height; row++)
-            {
-                for (int column = 0; column < width; column++)
-                {
-                    (line[1 + 3 * column], line[2 + 3 * column], line[3 + 3 * column]) = pixel(column, row);
-                }
-
-                zlib.Write(line);
-            }
+            zlib.Write(lines);
         }
 
         return "data:image/png;base64," + Convert.ToBase64String(

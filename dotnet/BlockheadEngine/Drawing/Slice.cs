@@ -28,21 +28,19 @@ internal sealed record Slice(VoxelGrid Grid, string Caption, int Normal, int Ind
 
     private static readonly string[] Names = ["Sagittal", "Coronal", "Axial"], FallingLetters = ["RL", "AP", "SI"];
 
+    private readonly Mat3 rasToVoxel = Grid.VoxelToRas.Inverse();
+
     /// <summary>The fullest axial, coronal and sagittal planes of a region, or up to three parallel ones of a slab.</summary>
-    public static Slice[] Through(Region region)
+    /// <param name="focus">If it has voxels, the planes are its fullest, and the region only frames them.</param>
+    /// <param name="headAxes">By rows: the head's own right, front and top in RAS, where they are known. Names and letters then follow the head.</param>
+    public static Slice[] Through(Region region, Region? focus = null, Mat3? headAxes = null)
     {
         VoxelGrid grid = region.Grid;
-        int[][] counts = [new int[grid.SizeI], new int[grid.SizeJ], new int[grid.SizeK]];
-        foreach ((int i, int j, int k) in region.Voxels.Select(grid.Locate))
-        {
-            counts[0][i]++;
-            counts[1][j]++;
-            counts[2][k]++;
-        }
-
-        int[] axisOf = NearestAxes(grid);
-        int[] Occupied(int world) => [.. Enumerable.Range(0, counts[axisOf[world]].Length).Where(index => counts[axisOf[world]][index] > 0)];
-        Vec3 StepRas(int world) => grid.VoxelToRas.Column(axisOf[world]);
+        Mat3 voxelToHead = (headAxes ?? Mat3.Identity) * grid.VoxelToRas;
+        int[][] counts = CountsByPlane(region), focused = focus?.Count > 0 ? CountsByPlane(focus) : counts;
+        int[] axisOf = NearestAxes(voxelToHead);
+        int[] Occupied(int world) => [.. Enumerable.Range(0, counts[axisOf[world]].Length).Where(index => counts[axisOf[world]][index] + focused[axisOf[world]][index] > 0)];
+        Vec3 StepRas(int world) => voxelToHead.Column(axisOf[world]);
         double Extent(int world) => (Occupied(world)[^1] - Occupied(world)[0] + 1) * StepRas(world).Length;
 
         // Rightwards and downwards, a radiological picture runs against R, A and S.
@@ -63,13 +61,13 @@ internal sealed record Slice(VoxelGrid Grid, string Caption, int Normal, int Ind
 
         int Fullest(int world)
         {
-            int[] tied = Array.FindAll(Occupied(world), index => counts[axisOf[world]][index] == counts[axisOf[world]].Max());
+            int[] tied = Array.FindAll(Occupied(world), index => focused[axisOf[world]][index] == focused[axisOf[world]].Max());
             return tied[tied.Length / 2];
         }
 
         int[] worlds = [2, 1, 0];
         int thinnest = worlds.MinBy(Extent);
-        int[] layers = Occupied(thinnest);
+        int[] layers = Array.FindAll(Occupied(thinnest), index => focused[axisOf[thinnest]][index] > 0);
         return Extent(thinnest) < SlabShare * worlds.Max(Extent)
             ? [.. Enumerable.Range(0, SlabSlices).Select(n => layers[(2 * n + 1) * layers.Length / (2 * SlabSlices)]).Distinct().Select(index => At(thinnest, index))]
             : [.. worlds.Select(world => At(world, Fullest(world)))];
@@ -86,14 +84,28 @@ internal sealed record Slice(VoxelGrid Grid, string Caption, int Normal, int Ind
     /// <summary>X and Y are millimetres from the picture's top left corner, and Z is voxels off its plane.</summary>
     public Vec3 Place(Vec3 ras)
     {
-        Vec3 voxel = Grid.ToVoxel(ras);
+        Vec3 voxel = rasToVoxel * (ras - Grid.OriginRas);
         return new(Across.MillimetresTo(voxel), Down.MillimetresTo(voxel), voxel[Normal] - Index);
     }
 
+    private static int[][] CountsByPlane(Region region)
+    {
+        int[][] counts = [new int[region.Grid.SizeI], new int[region.Grid.SizeJ], new int[region.Grid.SizeK]];
+        foreach (int voxel in region.Voxels)
+        {
+            (int i, int j, int k) = region.Grid.Locate(voxel);
+            counts[0][i]++;
+            counts[1][j]++;
+            counts[2][k]++;
+        }
+
+        return counts;
+    }
+
     /// <summary>The grid's axes that run most nearly along R, A and S.</summary>
-    private static int[] NearestAxes(VoxelGrid grid)
+    private static int[] NearestAxes(Mat3 voxelToHead)
     {
         int[][] orders = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
-        return orders.MaxBy(order => Enumerable.Range(0, 3).Sum(world => Math.Abs(grid.VoxelToRas.Column(order[world]).Unit()[world])))!;
+        return orders.MaxBy(order => Enumerable.Range(0, 3).Sum(world => Math.Abs(voxelToHead.Column(order[world]).Unit()[world])))!;
     }
 }

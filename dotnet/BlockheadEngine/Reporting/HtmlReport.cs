@@ -1,16 +1,14 @@
-using System.Net;
 using Blockhead.Comparison;
 using Blockhead.Drawing;
 using Blockhead.Imaging;
 using Blockhead.Noise;
+using static Blockhead.Drawing.Html;
 
 namespace Blockhead.Reporting;
 
 /// <summary>A ranking as one page that needs no network, script or other file.</summary>
 internal static class HtmlReport
 {
-    private const string Disclaimer = "Research software, not a medical device.";
-
     /// <summary>The share of the voxels that lies beyond each end of a colour scale.</summary>
     private const double Tail = 0.01;
 
@@ -18,12 +16,7 @@ internal static class HtmlReport
     public static string Of(FitRanking ranking, Scan? scan = null)
     {
         var figures = new SliceFigures(ranking.Region);
-        using var style = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")!);
-        return $"""
-            <!DOCTYPE html>
-            <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-            <title>Blockhead: comparison of fits</title><style>{style.ReadToEnd()}</style></head><body>
+        string body = $"""
             <h1>Comparison of fits</h1>
             <p class="note">{ScanName(ranking)}{Escape(RankingText.Basis(ranking))}<br><b>{Disclaimer}</b></p>
             <div class="verdict">{Each(RankingText.Reading(ranking), sentence => $"<p>{Escape(sentence)}</p>")}</div>
@@ -34,26 +27,14 @@ internal static class HtmlReport
             {Misfit(ranking, figures)}
             {History(ranking)}
             {Settings(ranking)}
-            <footer>Slices are planes of the scan's own voxels, counted from 0, in the radiological convention: R right, L left, A anterior, P posterior, S superior, I inferior.<br>
-            Made by Blockhead {typeof(HtmlReport).Assembly.GetName().Version!.ToString(3)}. {Disclaimer}</footer>
-            </body></html>
-
             """;
+        return Page("comparison of fits", "comparison", body, $"Slices are planes of the scan's own voxels, counted from 0, in the radiological convention: {LetteredFigure.Meaning}.");
     }
-
-    private static string Escape(string? text) => WebUtility.HtmlEncode(text ?? "");
-
-    private static string Each<T>(IEnumerable<T> items, Func<T, string> html) => string.Concat(items.Select(html));
-
-    private static string Swatch(Colour colour) => $"""<span class="swatch" style="background:{colour}"></span>""";
-
-    private static string Key(Colour colour, string html) => $"""<span class="key">{Swatch(colour)}{html}</span> """;
 
     private static string Label(RankedFit fit) => Escape(fit.Name == fit.Report.Model ? fit.Name : $"{fit.Name} ({fit.Report.Model})");
 
-    /// <summary>Without its folders, which may name a patient.</summary>
     private static string ScanName(FitRanking ranking) =>
-        ranking.Best.Report.Inputs.GetValueOrDefault("dwi") is { } path ? $"Scan {Escape(path.Split('/', '\\')[^1])}: " : "";
+        ranking.Best.Report.Inputs.GetValueOrDefault("dwi") is { } path ? $"Scan {FileName(path)}: " : "";
 
     /// <summary>What several fits say about their common scan is said once.</summary>
     private static string Warnings(FitRanking ranking)
@@ -66,7 +47,7 @@ internal static class HtmlReport
                group fit.Name by warning into names
                select $"{(names.Count() == ranking.Fits.Count && names.Count() > 1 ? "All fits" : string.Join(", ", names))}: {names.Key}",
         ];
-        return warnings.Length == 0 ? "" : $"""<div class="warnings"><b>Warnings</b><ul>{Each(warnings, warning => $"<li>{Escape(warning)}</li>")}</ul></div>""";
+        return Html.Warnings(warnings);
     }
 
     /// <summary>The tests against other data have a table of their own, as one table of everything would not fit the page.</summary>

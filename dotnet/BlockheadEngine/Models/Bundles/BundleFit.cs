@@ -1,6 +1,8 @@
+using System.Text;
 using Blockhead.Compute;
 using Blockhead.Formats;
 using Blockhead.Imaging;
+using Blockhead.Models.Bundles.Page;
 
 namespace Blockhead.Models.Bundles;
 
@@ -11,11 +13,11 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
 
     private readonly BundleTables tables = new(record.Bundles, record.Samples, record.HasRegion);
 
-    public BundleRecord Record => record;
+    public BundleRecord Record => record with { InputWarnings = InputWarnings, OwnWarnings = OwnWarnings };
 
-    public IReadOnlyList<string> InputWarnings { get; init; } = [];
+    public IReadOnlyList<string> InputWarnings { get; init; } = record.InputWarnings;
 
-    public IReadOnlyList<string> OwnWarnings { get; init; } = [];
+    public IReadOnlyList<string> OwnWarnings { get; init; } = record.OwnWarnings;
 
     public IEnumerable<string> Warnings => OwnWarnings;
 
@@ -35,7 +37,12 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
 
     public IReadOnlyList<LineSet> LineSets => [.. record.Bundles.Select(bundle => new LineSet(bundle.Path, bundle.Name.Words, bundle.Lines, [], bundle.Name.Colour))];
 
-    public IReadOnlyList<FitFile> Files => [new(BundleRecord.FileName, stream => record.Write(stream, signal.Shapes))];
+    /// <summary>The page takes longest and uses one thread, so it comes first, and spare threads prepare the other files meanwhile.</summary>
+    public IReadOnlyList<FitFile> Files =>
+    [
+        new(BundlePage.FileName, stream => stream.Write(Encoding.UTF8.GetBytes(BundlePage.Of(Record, Surfaces, fa, signal.ShellMeans.Region)))),
+        new(BundleRecord.FileName, stream => Record.Write(stream, signal.Shapes)),
+    ];
 
     public IReadOnlyDictionary<string, string> Choices => record.Atlas is null ? new Dictionary<string, string>() : new() { ["atlas"] = record.Atlas, ["correlation"] = $"{record.Correlation:F2}" };
 
@@ -55,7 +62,6 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
     {
         var surfaces = new Surface[record.Bundles.Count];
         Threads.ForEach(surfaces.Length, parallel, index => surfaces[index] = BundleSurface.Of(record.Bundles[index]));
-        Knob.Say("surfaces");
         return surfaces;
     }
 }

@@ -16,6 +16,16 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
     private const string Format = "blockhead-bundles";
     private const int Version = 1;
 
+    /// <summary>The linear part of the map from the atlas to the scan, which tells how the head lies.</summary>
+    public Mat3? Pose { get; init; }
+
+    public IReadOnlyList<string> InputWarnings { get; init; } = [];
+
+    public IReadOnlyList<string> OwnWarnings { get; init; } = [];
+
+    /// <summary>By rows: the head's own right, front and top in RAS. Without an atlas they are taken to be the scanner's.</summary>
+    public Mat3 HeadAxes => Pose is { } pose ? Mat3.Frame(pose.Column(0), pose.Column(1)) : Mat3.Identity;
+
     public static (BundleRecord Record, Vec3[] Shapes) Read(ISavedFit saved)
     {
         using Stream stream = saved.OpenFile(FileName);
@@ -28,7 +38,8 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
                 throw new BadInputException($"{FileName}: it is not a '{Format}' file of version {Version} or earlier. A newer Blockhead may read it.");
             }
 
-            string[] samples = [.. root.GetProperty("samples").EnumerateArray().Select(Text)];
+            string[] Texts(string name) => [.. root.GetProperty(name).EnumerateArray().Select(Text)];
+            string[] samples = Texts("samples");
             BundleTables.CheckSampleNames(samples);
             string[] profiled = [.. new BundleTables([], samples, hasRegion: false).Means.Select(mean => mean.Name), "r", "a", "s"];
             var record = new BundleRecord(
@@ -37,7 +48,12 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
                 root.GetProperty("hasRegion").GetBoolean(),
                 root.GetProperty("k").GetInt64(),
                 root.GetProperty("atlas").GetString(),
-                Number(root.GetProperty("correlation")) is var correlation and not double.NaN ? correlation : null);
+                Number(root.GetProperty("correlation")) is var correlation and not double.NaN ? correlation : null)
+            {
+                Pose = ReadPose(root.GetProperty("pose")),
+                InputWarnings = Texts("inputWarnings"),
+                OwnWarnings = Texts("warnings"),
+            };
             Vec3[] shapes = [.. root.GetProperty("shapes").EnumerateArray().Select(Vector)];
             return shapes.Length == saved.Gradients.Shells.Count && shapes.All(shape => shape.IsFinite) ? (record, shapes) : throw new JsonException("It needs a shape for each shell.");
         }
@@ -52,12 +68,14 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
     {
         static JsonNode? Node(double? number) => number is { } value && double.IsFinite(value) ? value : null;
         static JsonArray Numbers(IEnumerable<double> numbers) => [.. numbers.Select(number => Node(number))];
+        static JsonArray Texts(IEnumerable<string> texts) => [.. texts.Select(text => (JsonNode)text)];
         static JsonObject Describe(Bundle bundle) => new()
         {
             ["name"] = bundle.Name.Short,
             ["description"] = bundle.Name.Words,
             ["pair"] = bundle.Name.Pair,
             ["side"] = bundle.Name.Side.ToString().ToLowerInvariant(),
+            ["group"] = bundle.Name.Group,
             ["colour"] = Numbers(bundle.Name.Colour.ToArray()),
             ["source"] = bundle.Source,
             ["status"] = bundle.Status,
@@ -74,9 +92,12 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
             ["space"] = "RAS",
             ["atlas"] = Atlas,
             ["correlation"] = Node(Correlation),
+            ["pose"] = Pose is { } pose ? Numbers([.. pose.Row0.ToArray(), .. pose.Row1.ToArray(), .. pose.Row2.ToArray()]) : null,
             ["k"] = NumberCount,
             ["hasRegion"] = HasRegion,
-            ["samples"] = new JsonArray([.. Samples.Select(name => (JsonNode)name)]),
+            ["samples"] = Texts(Samples),
+            ["inputWarnings"] = Texts(InputWarnings),
+            ["warnings"] = Texts(OwnWarnings),
             ["shapes"] = new JsonArray([.. shapes.Select(shape => Numbers(shape.ToArray()))]),
             ["bundles"] = new JsonArray([.. Bundles.Select(Describe)]),
         }.WriteTo(json);
@@ -93,7 +114,7 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
             throw new JsonException("A bundle has an impossible name or status.");
         }
 
-        var name = new BundleName(title, Field("description"), Field("pair"), Enum.Parse<Side>(Field("side"), ignoreCase: true), "", Vector(json.GetProperty("colour")), IsUsual: true);
+        var name = new BundleName(title, Field("description"), Field("pair"), Enum.Parse<Side>(Field("side"), ignoreCase: true), Field("group"), Vector(json.GetProperty("colour")), IsUsual: true);
         float[] shares = saved.ReadWholeMap(Bundle.PathOf(name)).Volumes[0];
         var reached = Region.Where(saved.Region.Grid, voxel => shares[voxel] is > 0 and <= 1);
         using Stream lines = saved.OpenFile($"{Bundle.PathOf(name)}.tck");
@@ -102,6 +123,18 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
             (status == Bundle.NotFound ? [] : profiled).ToDictionary(column => column, column => Numbers(json.GetProperty("profile").GetProperty(column), Bundle.Nodes)),
             new(reached, 1, Array.ConvertAll(reached.Voxels, voxel => shares[voxel])),
             [.. TckReader.Read(lines, $"{Bundle.PathOf(name)}.tck").Where(line => line.Length > 1 && Array.TrueForAll(line, point => point.IsFinite))]);
+    }
+
+    private static Mat3? ReadPose(JsonElement json)
+    {
+        if (json.ValueKind == JsonValueKind.Null)
+        {
+            return null;
+        }
+
+        double[] m = Numbers(json, 9);
+        var pose = new Mat3(new(m[0], m[1], m[2]), new(m[3], m[4], m[5]), new(m[6], m[7], m[8]));
+        return double.IsNormal(pose.Determinant) ? pose : throw new JsonException("The pose is impossible.");
     }
 
     private static string Text(JsonElement json) => json.GetString() ?? throw new JsonException("A text is missing.");

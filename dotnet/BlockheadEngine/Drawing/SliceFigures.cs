@@ -1,20 +1,23 @@
 using System.Globalization;
 using System.Text;
-using Blockhead.Drawing;
 using Blockhead.Imaging;
 
-namespace Blockhead.Reporting;
+namespace Blockhead.Drawing;
 
 /// <summary>Draws the same slices of a region again and again, at one scale, as rows of inline SVG.</summary>
-internal sealed class SliceFigures(Region region)
+/// <param name="region">Its edge is drawn with the outlines.</param>
+internal sealed class SliceFigures(Region region, Slice[] slices)
 {
-    // In SVG units: the longest side of any picture, and the border that holds the letters.
-    private const double Side = 280, Border = 20;
+    /// <summary>In SVG units: the longest side of any picture.</summary>
+    private const double Side = 280;
 
     /// <summary>About ten degrees.</summary>
     private const double SameColourCosine = 0.985;
 
-    private readonly Slice[] slices = Slice.Through(region);
+    public SliceFigures(Region region)
+        : this(region, Slice.Through(region))
+    {
+    }
 
     private double UnitsPerMillimetre => Side / slices.Max(slice => Math.Max(slice.Across.Millimetres, slice.Down.Millimetres));
 
@@ -22,6 +25,7 @@ internal sealed class SliceFigures(Region region)
     public string Map(RegionValues values, Func<float, Colour> colour) =>
         Row(voxel => Array.BinarySearch(region.Voxels, voxel) is >= 0 and var row ? colour(values.Values[row]) : Colour.Outside, _ => "");
 
+    /// <summary>A surface is outlined in its own colour, or else in those of its fibres.</summary>
     /// <param name="anatomy">A whole volume, which is white from <paramref name="brightest"/> up.</param>
     public string Outlines(IReadOnlyList<Surface> surfaces, float[] anatomy, double brightest)
     {
@@ -29,14 +33,19 @@ internal sealed class SliceFigures(Region region)
         double scale = UnitsPerMillimetre;
         return Row(
             voxel => Colour.Grey(float.IsFinite(anatomy[voxel]) ? anatomy[voxel] / brightest : 0),
-            slice => MaskEdge(slice, scale) + string.Concat(surfaces.SelectMany(surface => SurfaceSection.Cut(surface, slice)).Reverse().Select(section => Outline(section, scale))));
+            slice => MaskEdge(slice, scale) + Html.Each(surfaces.Reverse(), surface => Html.Each(SurfaceSection.Cut(surface, slice).Reverse(), section => Outline(section, surface.Colour, scale))));
     }
 
     /// <summary>The colour follows the fibres round a bend. Edges of nearly one colour are drawn as one line, which keeps a whole brain's page small.</summary>
-    private static string Outline(SurfaceSection section, double scale)
+    private static string Outline(SurfaceSection section, Vec3? colour, double scale)
     {
         string Points(int first, int last) => string.Join(' ', Enumerable.Range(first, last - first + 1)
             .Select(n => section.Corners[n % section.Corners.Count]).Select(corner => $"{scale * corner.X:0.#},{scale * corner.Y:0.#}"));
+
+        if (colour is { } own)
+        {
+            return $"""<polygon class="own" color="{Colour.Of(own)}" points="{Points(0, section.Corners.Count - 1)}"/>""";
+        }
 
         var svg = new StringBuilder($"""<polygon points="{Points(0, section.Corners.Count - 1)}"/>""");
         for (int first = 0, last = 1; last <= section.Corners.Count; last++)
@@ -64,20 +73,14 @@ internal sealed class SliceFigures(Region region)
         return $"""<path class="mask" d="{string.Concat(edges)}"/>""";
     }
 
-    private string Row(Func<int, Colour> colour, Func<Slice, string> overlay) => $"""<div class="row">{string.Concat(slices.Select(slice => Figure(slice, colour, overlay(slice))))}</div>""";
+    private string Row(Func<int, Colour> colour, Func<Slice, string> overlay) => Html.Row(slices.Select(slice => Figure(slice, colour, overlay(slice))));
 
     private string Figure(Slice slice, Func<int, Colour> colour, string overlay)
     {
         double scale = UnitsPerMillimetre, width = scale * slice.Across.Millimetres, height = scale * slice.Down.Millimetres;
         double barMillimetres = Ticks.Step(slice.Across.Millimetres / 8);
-        string picture = Png.DataUri(slice.Across.Count, slice.Down.Count, (column, row) => colour(slice.VoxelAt(column, row)));
-        return $"""
-            <figure><svg width="{width + 2 * Border:F0}" viewBox="{-Border} {-Border} {width + 2 * Border:F1} {height + 2 * Border:F1}" role="img" aria-label="{slice.Caption}">
-            <svg width="{width:F2}" height="{height:F2}"><image width="{width:F2}" height="{height:F2}" preserveAspectRatio="none" href="{picture}"/>{overlay}</svg>
-            <g class="letters"><text x="-10" y="{height / 2 + 4:F0}">{slice.Across.Letters[0]}</text><text x="{width + 10:F0}" y="{height / 2 + 4:F0}">{slice.Across.Letters[1]}</text>
-            <text x="{width / 2:F0}" y="-6">{slice.Down.Letters[0]}</text><text x="{width / 2:F0}" y="{height + 15:F0}">{slice.Down.Letters[1]}</text></g>
-            <path class="bar" d="M0 -4h{scale * barMillimetres:F1}"/><text class="small" y="-9">{barMillimetres:G3} mm</text>
-            </svg><figcaption>{slice.Caption}</figcaption></figure>
-            """;
+        string picture = Png.DataUri(Picture.Of(slice.Across.Count, slice.Down.Count, (column, row) => colour(slice.VoxelAt(column, row))));
+        return new LetteredFigure(picture, width, height, slice.Across.Letters, slice.Down.Letters, slice.Caption)
+            .ToHtml(overlay, $"""<path class="bar" d="M0 -4h{scale * barMillimetres:F1}"/><text class="small" y="-9">{barMillimetres:G3} mm</text>""");
     }
 }

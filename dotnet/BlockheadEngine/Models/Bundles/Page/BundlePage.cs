@@ -1,0 +1,58 @@
+using System.Globalization;
+using Blockhead.Drawing;
+using Blockhead.Imaging;
+using static Blockhead.Drawing.Html;
+
+namespace Blockhead.Models.Bundles.Page;
+
+/// <summary>A fit of bundles as one page: first what lets a person judge it at a glance, then the values. Equal fits give equal text.</summary>
+internal static class BundlePage
+{
+    public const string FileName = "report.html";
+
+    /// <param name="surfaces">One for each of the record's bundles.</param>
+    /// <param name="fa">Of all the tissue.</param>
+    /// <param name="region">The one that was fitted.</param>
+    public static string Of(BundleRecord record, IReadOnlyList<Surface> surfaces, RegionValues fa, Region region)
+    {
+        CultureInfo culture = CultureInfo.CurrentCulture;
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        try
+        {
+            return Html.Page("named bundles", "bundles", Body(record, new(record, surfaces, fa, region)), $"Letters give directions: {LetteredFigure.Meaning}.");
+        }
+        finally
+        {
+            CultureInfo.CurrentCulture = culture;
+        }
+    }
+
+    private static string Body(BundleRecord record, BundlePictures pictures)
+    {
+        Measure[] measures = Measure.All(record);
+        return $"""
+            <header><h1>Named bundles</h1><p class="note"><b>{Disclaimer}</b></p></header>
+            {Headline.Of(record)}
+            {Warnings([.. record.InputWarnings.Concat(record.OwnWarnings).Distinct()])}
+            {pictures.Overview()}
+            <section><h2>On the scan</h2>
+            <p class="note">Each outline is where a plane of the scan's own voxels cuts a bundle, over FA from 0 (black) to 1 (white). Outlines should follow bright white matter.
+            Planes are counted from 0 and shown in the radiological convention.{(record.HasRegion ? " The dashed white line is the region." : "")}</p>
+            {pictures.Slices()}</section>
+            {ValueTables.Values(record, measures)}
+            {ValueTables.WithinRegion(record, measures)}
+            {ValueTables.Asymmetry(record, measures)}
+            {ProfileCards.Of(record, measures, pictures)}
+            {Notes(record, measures)}
+            """;
+    }
+
+    private static string Notes(BundleRecord record, Measure[] measures) => $"""
+        <section><h2>What the values mean</h2>
+        <dl>{Each(measures, measure => $"<dt>{measure.Heading}</dt><dd>{measure.Meaning}</dd>")}</dl>
+        <p>Means weight a bundle's core most. FA, MD, AD and RD are the tensor's, so they describe all the tissue in the bundle's voxels, fibres that cross it included.
+        <b>Bundles that run parallel in a voxel cannot be told apart:</b> each is given that voxel's values, and the border between them comes from their definitions, not from the scan.</p>
+        <dl>{Each(Headline.Statuses, status => $"<dt>{Headline.Badge(status.Name)}</dt><dd>{status.Meaning}</dd>")}</dl>
+        <p class="note">The files beside this page hold every value in full: bundles.csv, asymmetry.csv and profiles.csv, which also has the profiles of AD and RD.</p></section>
+        """;
+}

@@ -1,0 +1,55 @@
+using Blockhead.Drawing;
+
+namespace Blockhead.Models.Bundles.Page;
+
+/// <summary>The verdict at the top of the page, and the look of a status everywhere on it.</summary>
+internal static class Headline
+{
+    /// <summary>The correlation below which <see cref="Verdicts"/> doubts every bundle of the atlas.</summary>
+    private const double SoundCorrelation = 0.55;
+
+    /// <summary>A head that is turned further than this from the image's axes may have a wrong header.</summary>
+    private const double UsualDegrees = 45;
+
+    /// <summary>From the best to the worst.</summary>
+    public static IReadOnlyList<(string Name, string Meaning)> Statuses { get; } =
+    [
+        (Bundle.Found, "It lies in white matter whose fibres run its way."),
+        (Bundle.Cut, "Part of it lies beyond the field of view. Its values describe only the part that is seen."),
+        (Bundle.Doubtful, "The scan supports it poorly. Read the reason and look at it before you use its values."),
+        (Bundle.NotFound, "It has no values."),
+    ];
+
+    public static string Of(BundleRecord record)
+    {
+        int Count(string status) => record.Bundles.Count(bundle => bundle.Status == status);
+        (int total, int found) = (record.Bundles.Count, Count(Bundle.Found));
+        string counts = record.Bundles is [var only] ? $"{Html.Escape(only.Name.Short)} is {only.Status}"
+            : found == total ? $"All {total} bundles found"
+            : $"{found} of {total} bundles found{string.Concat(Statuses.Skip(1).Where(status => Count(status.Name) > 0).Select(status => $", {Count(status.Name)} {status.Name}"))}";
+        bool isPoor = record.Correlation < SoundCorrelation || 2 * (found + Count(Bundle.Cut)) < total;
+        string mood = isPoor ? "poor" : found == total && record.InputWarnings.Count == 0 ? "good" : "mixed";
+        return $"""
+            <div class="verdict {mood}"><p>{counts}</p><p>{Atlas(record)}{Turn(record)}</p>
+            {Html.Each(Statuses.Skip(1).Select(status => status.Name).Where(status => total > 1 && Count(status) > 0), status => Names(record, status))}</div>
+            """;
+    }
+
+    public static string Badge(string status) => $"""<span class="status {status.Replace(' ', '-')}">{status}</span>""";
+
+    private static string Names(BundleRecord record, string status) => $"""
+        <p class="note">{Badge(status)} {(record.Bundles.All(bundle => bundle.Status == status) ? "All of them"
+            : string.Join(", ", record.Bundles.Where(bundle => bundle.Status == status).Select(bundle => Html.Escape(bundle.Name.Short))))}</p>
+        """;
+
+    private static string Atlas(BundleRecord record) => record.Atlas is null
+        ? "No atlas was used: the given regions or streamlines define each bundle."
+        : $"The atlas {Html.FileName(record.Atlas)} fits this head <b>{(record.Correlation >= SoundCorrelation ? "well" : "poorly")}</b>: "
+            + $"its fibres correlate with the scan's at {record.Correlation:F2}, where under {SoundCorrelation} is poor.";
+
+    private static string Turn(BundleRecord record)
+    {
+        double cosine = (record.HeadAxes.Row0.X + record.HeadAxes.Row1.Y + record.HeadAxes.Row2.Z - 1) / 2, degrees = double.RadiansToDegrees(Math.Acos(Math.Clamp(cosine, -1, 1)));
+        return degrees > UsualDegrees ? $" <b>The head is turned by {degrees:F0}° from the image's axes.</b> Pictures and their letters follow the head." : "";
+    }
+}
