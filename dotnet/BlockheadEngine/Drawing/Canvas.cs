@@ -11,18 +11,20 @@ internal sealed class Canvas : IDisposable
     /// <summary>In pixels: a surface gets a contour where what lies beside it is this much further away.</summary>
     private const float ContourDepth = 6;
 
-    /// <summary>The share of its brightness that a contour keeps.</summary>
-    private const float ContourLight = 0.62f;
+    /// <summary>A pixel's red, green and blue are multiples of this. The eye hardly sees it, and the picture compresses to half.</summary>
+    private const int ColourStep = 5;
 
     private const float Empty = float.PositiveInfinity;
 
     private readonly int width, height, columns, rows;
     private readonly float[] depths;
     private readonly Colour[] colours;
+    private readonly float contourLight;
 
-    public Canvas(int width, int height)
+    /// <param name="contourLight">The share of its brightness that a contour keeps.</param>
+    public Canvas(int width, int height, float contourLight)
     {
-        (this.width, this.height, columns, rows) = (width, height, Fineness * width, Fineness * height);
+        (this.width, this.height, this.contourLight, columns, rows) = (width, height, contourLight, Fineness * width, Fineness * height);
         (depths, colours) = (ArrayPool<float>.Shared.Rent(columns * rows), ArrayPool<Colour>.Shared.Rent(columns * rows));
         depths.AsSpan(0, columns * rows).Fill(Empty);
     }
@@ -64,7 +66,7 @@ internal sealed class Canvas : IDisposable
                 {
                     ref Colour pixel = ref pixels[row * width + column];
                     Vector3 sum = Sample(first, pixel) + Sample(first + 1, pixel) + Sample(first + columns, pixel) + Sample(first + columns + 1, pixel);
-                    sum = sum / (Fineness * Fineness) + new Vector3(0.5f);
+                    sum = ColourStep * Vector3.Round(sum / (Fineness * Fineness * ColourStep));
                     pixel = new((byte)sum.X, (byte)sum.Y, (byte)sum.Z);
                 }
             }
@@ -103,6 +105,6 @@ internal sealed class Canvas : IDisposable
         Colour colour = limit < Empty ? colours[sample] : background;
         bool isContour = sample >= columns && sample < (rows - 1) * columns
             && (depths[sample - 1] > limit || depths[sample + 1] > limit || depths[sample - columns] > limit || depths[sample + columns] > limit);
-        return (isContour ? ContourLight : 1) * new Vector3(colour.Red, colour.Green, colour.Blue);
+        return (isContour ? contourLight : 1) * new Vector3(colour.Red, colour.Green, colour.Blue);
     }
 }

@@ -12,7 +12,8 @@ internal static class Envelope
     /// <summary>In cells.</summary>
     private const double Blur = 0.8, Margin = 3;
 
-    private static readonly Colour Shaded = new(222, 227, 233), Lit = new(248, 249, 251);
+    /// <summary>The same in any light: shading would distract, and would be most of a small picture's bytes.</summary>
+    private static readonly Colour Pale = new(240, 240, 245);
 
     public static Solid Of(Region tissue)
     {
@@ -40,6 +41,6 @@ internal static class Envelope
         }
 
         (Vec3[] points, int[] triangles) = IsoSurface.Of(coarse.Blurred(width => Blur * width, Threads.One), level: 0.5f);
-        return new(Array.ConvertAll(points, point => point.ToSingle()), triangles, light => Shaded.Towards(Lit, light));
+        return new(Array.ConvertAll(points, point => point.ToSingle()), triangles, _ => Pale);
     }
 }

@@ -31,13 +31,29 @@ internal sealed record Slice(VoxelGrid Grid, string Caption, int Normal, int Ind
     private readonly Mat3 rasToVoxel = Grid.VoxelToRas.Inverse();
 
     /// <summary>The fullest axial, coronal and sagittal planes of a region, or up to three parallel ones of a slab.</summary>
-    /// <param name="focus">If it has voxels, the planes are its fullest, and the region only frames them.</param>
+    /// <param name="focus">Parts to show. If there are any, the planes are those that show them best, and the region only frames them.</param>
     /// <param name="headAxes">By rows: the head's own right, front and top in RAS, where they are known. Names and letters then follow the head.</param>
-    public static Slice[] Through(Region region, Region? focus = null, Mat3? headAxes = null)
+    public static Slice[] Through(Region region, IEnumerable<Region>? focus = null, Mat3? headAxes = null)
     {
         VoxelGrid grid = region.Grid;
         Mat3 voxelToHead = (headAxes ?? Mat3.Identity) * grid.VoxelToRas;
-        int[][] counts = CountsByPlane(region), focused = focus?.Count > 0 ? CountsByPlane(focus) : counts;
+        int[][] counts = CountsByPlane(region);
+        int[][][] parts = focus?.Where(part => part.Count > 0).Select(CountsByPlane).ToArray() is [_, ..] some ? some : [counts];
+
+        // By the root, a little of many parts is worth more than much of one.
+        var focused = Array.ConvertAll(counts, planes => new double[planes.Length]);
+        foreach (int[][] part in parts)
+        {
+            double total = part[0].Sum();
+            for (int axis = 0; axis < 3; axis++)
+            {
+                for (int index = 0; index < part[axis].Length; index++)
+                {
+                    focused[axis][index] += Math.Sqrt(part[axis][index] / total);
+                }
+            }
+        }
+
         int[] axisOf = NearestAxes(voxelToHead);
         int[] Occupied(int world) => [.. Enumerable.Range(0, counts[axisOf[world]].Length).Where(index => counts[axisOf[world]][index] + focused[axisOf[world]][index] > 0)];
         Vec3 StepRas(int world) => voxelToHead.Column(axisOf[world]);

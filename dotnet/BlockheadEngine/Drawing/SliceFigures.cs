@@ -78,7 +78,7 @@ internal sealed class SliceFigures(Region region, Slice[] slices)
     private string Figure(Slice slice, Func<int, Colour> colour, string overlay)
     {
         double scale = UnitsPerMillimetre, width = scale * slice.Across.Millimetres, height = scale * slice.Down.Millimetres;
-        double barMillimetres = Ticks.Step(slice.Across.Millimetres / 8);
+        double barMillimetres = Ticks.Step(slices.Min(any => any.Across.Millimetres) / 8);
         string picture = Png.DataUri(Picture.Of(slice.Across.Count, slice.Down.Count, (column, row) => colour(slice.VoxelAt(column, row))));
         return new LetteredFigure(picture, width, height, slice.Across.Letters, slice.Down.Letters, slice.Caption)
             .ToHtml(overlay, $"""<path class="bar" d="M0 -4h{scale * barMillimetres:F1}"/><text class="small" y="-9">{barMillimetres:G3} mm</text>""");

@@ -7,7 +7,7 @@ namespace Blockhead.Drawing;
 /// <summary>A closed surface that is ready to be drawn: it has a normal at each point, and a colour for each level of light.</summary>
 internal sealed class Solid
 {
-    public const int Levels = 64;
+    private const int Levels = 48;
 
     /// <summary>A surface has its own colour in this much light. With less it goes towards shadow, and with more towards white.</summary>
     private const double PlainLight = 0.8, DeepestShadow = 0.72, BrightestShine = 0.4;

@@ -15,6 +15,9 @@ internal sealed class Stage
     /// <summary>The light that is added where the lamp is mirrored, and the power of the cosine that narrows it.</summary>
     private const float Gloss = 0.12f, GlossPower = 24;
 
+    /// <summary>The shares of their brightness that contours keep.</summary>
+    private const float SolidContour = 0.62f, BackdropContour = 0.76f;
+
     /// <summary>Above the onlooker's left shoulder, in a view's axes.</summary>
     private static readonly Vector3 Lamp = Vector3.Normalize(new(-0.4f, -0.6f, -0.7f)), Mirrored = Vector3.Normalize(Lamp - Vector3.UnitZ);
 
@@ -56,10 +59,10 @@ internal sealed class Stage
         {
             var paper = new Colour[Width(view) * Height(view)];
             Array.Fill(paper, Colour.White);
-            background = backgrounds[view] = Draw(view, [backdrop], paper);
+            background = backgrounds[view] = Draw(view, [backdrop], BackdropContour, paper);
         }
 
-        return new(Width(view), Height(view), Draw(view, solids, background));
+        return new(Width(view), Height(view), Draw(view, solids, SolidContour, background));
     }
 
     private static Matrix4x4 Single(Mat3 m) => Matrix4x4.Create(new(m.Column(0).ToSingle(), 0), new(m.Column(1).ToSingle(), 0), new(m.Column(2).ToSingle(), 0), Vector4.UnitW);
@@ -74,10 +77,10 @@ internal sealed class Stage
 
     private int Height(View view) => (int)Math.Round(view.Axes[1].Abs().Dot(size)) + 2 * Margin;
 
-    private Colour[] Draw(View view, IEnumerable<Solid> solids, Colour[] background)
+    private Colour[] Draw(View view, IEnumerable<Solid> solids, float contourLight, Colour[] background)
     {
         (Matrix4x4 turn, Vector3 origin, float scale) = (Single(view.Axes * headAxes), Place(view, Vec3.Zero).ToSingle(), (float)PixelsPerMillimetre);
-        using var canvas = new Canvas(Width(view), Height(view));
+        using var canvas = new Canvas(Width(view), Height(view), contourLight);
         Vector4[] points = [];
         foreach (Solid solid in solids)
         {

@@ -40,7 +40,7 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
     /// <summary>The page takes longest and uses one thread, so it comes first, and spare threads prepare the other files meanwhile.</summary>
     public IReadOnlyList<FitFile> Files =>
     [
-        new(BundlePage.FileName, stream => stream.Write(Encoding.UTF8.GetBytes(BundlePage.Of(Record, Surfaces, fa, signal.ShellMeans.Region)))),
+        new(BundlePage.FileName, stream => stream.Write(Encoding.UTF8.GetBytes(BundlePage.Of(Record, Surfaces, fa, signal.ShellMeans.Region, signal.Gradients)))),
         new(BundleRecord.FileName, stream => Record.Write(stream, signal.Shapes)),
     ];
 

@@ -73,6 +73,7 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
         {
             ["name"] = bundle.Name.Short,
             ["description"] = bundle.Name.Words,
+            ["nameInAtlas"] = bundle.Name.InAtlas,
             ["pair"] = bundle.Name.Pair,
             ["side"] = bundle.Name.Side.ToString().ToLowerInvariant(),
             ["group"] = bundle.Name.Group,
@@ -114,7 +115,7 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
             throw new JsonException("A bundle has an impossible name or status.");
         }
 
-        var name = new BundleName(title, Field("description"), Field("pair"), Enum.Parse<Side>(Field("side"), ignoreCase: true), Field("group"), Vector(json.GetProperty("colour")), IsUsual: true);
+        var name = new BundleName(title, Field("description"), Field("pair"), Enum.Parse<Side>(Field("side"), ignoreCase: true), Field("group"), Vector(json.GetProperty("colour")), IsUsual: true) { InAtlas = Field("nameInAtlas") };
         float[] shares = saved.ReadWholeMap(Bundle.PathOf(name)).Volumes[0];
         var reached = Region.Where(saved.Region.Grid, voxel => shares[voxel] is > 0 and <= 1);
         using Stream lines = saved.OpenFile($"{Bundle.PathOf(name)}.tck");

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Blockhead.Anatomy;
 using Blockhead.Drawing;
 using Blockhead.Imaging;
 using static Blockhead.Drawing.Html;
@@ -13,13 +14,15 @@ internal static class BundlePage
     /// <param name="surfaces">One for each of the record's bundles.</param>
     /// <param name="fa">Of all the tissue.</param>
     /// <param name="region">The one that was fitted.</param>
-    public static string Of(BundleRecord record, IReadOnlyList<Surface> surfaces, RegionValues fa, Region region)
+    public static string Of(BundleRecord record, IReadOnlyList<Surface> surfaces, RegionValues fa, Region region, GradientTable gradients)
     {
         CultureInfo culture = CultureInfo.CurrentCulture;
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         try
         {
-            return Html.Page("named bundles", "bundles", Body(record, new(record, surfaces, fa, region)), $"Letters give directions: {LetteredFigure.Meaning}.");
+            // A bundle goes beside its partner, whatever lies between their names.
+            record = record with { Bundles = [.. record.Bundles.GroupBy(bundle => bundle.Name.Pair).SelectMany(pair => pair)] };
+            return Html.Page("named bundles", "bundles", Body(record, Scan(region.Grid, gradients), new(record, surfaces, fa, region)), $"{Credit(record)}Letters give directions: {LetteredFigure.Meaning}.");
         }
         finally
         {
@@ -27,17 +30,17 @@ internal static class BundlePage
         }
     }
 
-    private static string Body(BundleRecord record, BundlePictures pictures)
+    private static string Body(BundleRecord record, string scan, BundlePictures pictures)
     {
         Measure[] measures = Measure.All(record);
         return $"""
-            <header><h1>Named bundles</h1><p class="note"><b>{Disclaimer}</b></p></header>
+            <header><h1>Named bundles</h1><p class="note">{scan} <b>{Disclaimer}</b></p></header>
             {Headline.Of(record)}
             {Warnings([.. record.InputWarnings.Concat(record.OwnWarnings).Distinct()])}
             {pictures.Overview()}
             <section><h2>On the scan</h2>
-            <p class="note">Each outline is where a plane of the scan's own voxels cuts a bundle, over FA from 0 (black) to 1 (white). Outlines should follow bright white matter.
-            Planes are counted from 0 and shown in the radiological convention.{(record.HasRegion ? " The dashed white line is the region." : "")}</p>
+            <p class="note">Each outline is where a plane of the scan's own voxels cuts a bundle, over FA from 0 (black) to {BundlePictures.WhiteFa} (white). Outlines should follow bright white matter.
+            Planes are counted from 0 and shown in the radiological convention.{(record.HasRegion ? " The white line is the region." : "")}</p>
             {pictures.Slices()}</section>
             {ValueTables.Values(record, measures)}
             {ValueTables.WithinRegion(record, measures)}
@@ -46,6 +49,15 @@ internal static class BundlePage
             {Notes(record, measures)}
             """;
     }
+
+    private static string Scan(VoxelGrid grid, GradientTable gradients) =>
+        $"Voxels of {grid.Spacing.X:0.##} × {grid.Spacing.Y:0.##} × {grid.Spacing.Z:0.##} mm; {gradients.Count} volumes up to b = {gradients.Shells[^1].B:F0} s/mm².";
+
+    /// <summary>The published atlas is known by its own names for its bundles, as a user may keep it in a folder of any name.</summary>
+    private static string Credit(BundleRecord record) =>
+        record.Bundles.Any(bundle => bundle.Source == "atlas" && BundleNames.Known.Any(known => known.InAtlas == bundle.Name.InAtlas))
+            ? $"<p>The bundles are defined by the atlas {PublishedAtlas.Default.Name}. {Escape(PublishedAtlas.Default.Terms)}</p>"
+            : "";
 
     private static string Notes(BundleRecord record, Measure[] measures) => $"""
         <section><h2>What the values mean</h2>

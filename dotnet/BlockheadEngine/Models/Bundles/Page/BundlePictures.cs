@@ -9,6 +9,9 @@ namespace Blockhead.Models.Bundles.Page;
 /// <summary>A fit's bundles in 3D and on slices.</summary>
 internal sealed class BundlePictures
 {
+    /// <summary>Little white matter has more.</summary>
+    public const double WhiteFa = 0.8;
+
     /// <summary>The longest side of a picture in SVG units, in the overview and on a card.</summary>
     private const int LargeSide = 260, SmallSide = 130;
 
@@ -52,17 +55,11 @@ internal sealed class BundlePictures
 
     public string Slices()
     {
-        var isInside = new bool[region.Grid.VoxelCount];
-        foreach (RegionValues shares in record.Bundles.Select(bundle => bundle.Shares))
-        {
-            for (int row = 0; row < shares.Region.Count; row++)
-            {
-                isInside[shares.Region.Voxels[row]] |= shares.Values[row] > 0.5;
-            }
-        }
+        static Region Inside(RegionValues shares) => shares.Region with { Voxels = [.. shares.Region.Voxels.Where((_, row) => shares.Values[row] > 0.5)] };
+        Slice[] slices = Slice.Through(tissue, record.HasRegion ? [region] : record.Bundles.Select(bundle => Inside(bundle.Shares)), record.HeadAxes);
 
-        Slice[] slices = Slice.Through(tissue, record.HasRegion ? region : Region.Where(region.Grid, voxel => isInside[voxel]), record.HeadAxes);
-        return new SliceFigures(record.HasRegion ? region : new(region.Grid, []), slices).Outlines([.. surfaces.OrderBy(surface => surface.Triangles.Length)], fa.Values, brightest: 1);
+        // The smallest comes first, and so is drawn on top.
+        return new SliceFigures(record.HasRegion ? region : new(region.Grid, []), slices).Outlines([.. surfaces.OrderBy(surface => surface.Triangles.Length)], fa.Values, WhiteFa);
     }
 
     /// <summary>Each of a pair from its own side. A lone bundle from the side, and from the front or from above, whichever shows more of its course.</summary>
@@ -87,14 +84,15 @@ internal sealed class BundlePictures
         _ => OtherFamily,
     };
 
-    private static string Keys(IEnumerable<Bundle> bundles) => Each(bundles.GroupBy(bundle => bundle.Name.Pair), pair =>
-        Key(Colour.Of(pair.First().Name.Colour), Escape(pair.Count() > 1 ? pair.Key : pair.First().Name.Short)));
+    private static string Keys(IEnumerable<Bundle> bundles) => Each(bundles.GroupBy(bundle => bundle.Name.Pair), pair => Key(
+        Colour.Of(pair.First().Name.Colour),
+        $"""<abbr title="{Escape(ProfileCards.WithoutSide(pair.First()))}">{Escape(pair.Count() > 1 ? pair.Key : pair.First().Name.Short)}</abbr>"""));
 
     /// <summary>From the side, the far hemisphere's bundles would show through the gaps and be taken for the near one's.</summary>
     private string NearSide(View view, Bundle[] bundles)
     {
         Side? far = view == View.Left ? Side.Right : view == View.Right ? Side.Left : null;
-        Bundle[] near = Array.FindAll(bundles, bundle => bundle.Name.Side != far);
+        Bundle[] near = Array.FindAll(bundles, bundle => bundle.Name.Side != far) is [_, ..] some ? some : bundles;
         return Figure(large, view, near, near.Length == bundles.Length ? view.Caption : $"{(far == Side.Right ? Side.Left : Side.Right)} hemisphere").ToHtml();
     }
 

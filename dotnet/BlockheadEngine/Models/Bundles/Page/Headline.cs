@@ -31,20 +31,20 @@ internal static class Headline
         string mood = isPoor ? "poor" : found == total && record.InputWarnings.Count == 0 ? "good" : "mixed";
         return $"""
             <div class="verdict {mood}"><p>{counts}</p><p>{Atlas(record)}{Turn(record)}</p>
-            {Html.Each(Statuses.Skip(1).Select(status => status.Name).Where(status => total > 1 && Count(status) > 0), status => Names(record, status))}</div>
+            {Cut(record)}</div>
             """;
     }
 
     public static string Badge(string status) => $"""<span class="status {status.Replace(' ', '-')}">{status}</span>""";
 
-    private static string Names(BundleRecord record, string status) => $"""
-        <p class="note">{Badge(status)} {(record.Bundles.All(bundle => bundle.Status == status) ? "All of them"
-            : string.Join(", ", record.Bundles.Where(bundle => bundle.Status == status).Select(bundle => Html.Escape(bundle.Name.Short))))}</p>
-        """;
+    /// <summary>The fit's warnings name those that are doubtful or not found, but not these.</summary>
+    private static string Cut(BundleRecord record) => record.Bundles.Count > 1 && record.Bundles.Where(bundle => bundle.Status == Bundle.Cut).ToArray() is [_, ..] cut
+        ? $"""<p class="note">Cut by the field of view: {string.Join(", ", cut.Select(bundle => $"{Html.Escape(bundle.Name.Short)} ({100 * bundle["seen"]:F0}% seen)"))}.</p>"""
+        : "";
 
     private static string Atlas(BundleRecord record) => record.Atlas is null
         ? "No atlas was used: the given regions or streamlines define each bundle."
-        : $"The atlas {Html.FileName(record.Atlas)} fits this head <b>{(record.Correlation >= SoundCorrelation ? "well" : "poorly")}</b>: "
+        : $"The atlas ({Html.FileName(record.Atlas)}) fits this head <b>{(record.Correlation >= SoundCorrelation ? "well" : "poorly")}</b>: "
             + $"its fibres correlate with the scan's at {record.Correlation:F2}, where under {SoundCorrelation} is poor.";
 
     private static string Turn(BundleRecord record)

@@ -46,8 +46,8 @@ internal static class ValueTables
 
         return pairs.Length == 0 ? "" : $"""
             <h2>Left against right</h2>
-            <p class="note">(left − right) / (left + right). A bar points to the higher side: {ProfileCards.SideKeys}Each column's bars have a scale of their own.
-            Healthy brains are asymmetric too, most of all in volume.</p>
+            <p class="note">(left − right) / (left + right). Healthy brains are asymmetric too, most of all in volume.
+            Each column's bars have their own scale. The higher side: {ProfileCards.SideKeys}</p>
             {Table($"<th>Worse status</th>{Each(shown, measure => $"""<th class="sides">{measure.Heading}</th>""")}", Each(Enumerable.Range(0, pairs.Length), Row))}
             """;
     }
