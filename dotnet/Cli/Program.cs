@@ -16,6 +16,7 @@ internal static class Program
             PredictCommand.Create(),
             CompareCommand.Create(),
             WhiteMatterCommand.Create(),
+            AtlasCommand.Create(),
             InfoCommand.Create(),
             PhantomCommand.Create(),
             DemoCommand.Create(),

@@ -19,13 +19,13 @@ internal static class BundleChoice
             string[] near = [.. Near(names, unknown)];
             throw new BadInputException(
                 $"The atlas has no bundle or group '{unknown}'. {(near.Length > 0 ? $"Did you mean {string.Join(" or ", near)}? " : "")}"
-                + $"Its groups are {string.Join(", ", names.SelectMany(Groups).Distinct())}; 'blockhead atlas list' shows the names.");
+                + $"Its groups are {string.Join(", ", names.SelectMany(Groups).Distinct())}; 'blockhead atlas list' shows the names, with a folder after it for an atlas of your own.");
         }
 
         return [.. atlas.Bundles.Where(bundle => words.Any(word => Matches(bundle.Name, word))).OrderBy(bundle => bundle.Name.Short, StringComparer.OrdinalIgnoreCase)];
     }
 
-    private static IEnumerable<string> Groups(BundleName name) =>
+    public static IEnumerable<string> Groups(BundleName name) =>
         ((string[])[All, name.IsUsual ? Usual : "", name.Side == Side.Neither ? "" : name.Side.ToString().ToLowerInvariant(), name.Group]).Where(group => group.Length > 0);
 
     /// <summary>A pattern is tried on the short name and the words alone, since "C*" should not take the cerebellum by its group.</summary>

@@ -16,8 +16,18 @@ internal static class DsiStudioAtlas
     public static Atlas Read(string name, string linesFile, FileSource source)
     {
         string stem = linesFile[..^LinesEnding.Length];
+        if (((string[])[NamesEnding, TemplateEnding]).FirstOrDefault(ending => !source.Exists(stem + ending)) is { } lacking)
+        {
+            throw new BadInputException($"{name}: the atlas has {Path.GetFileName(linesFile)}, but not {Path.GetFileName(stem + lacking)}. It needs all three of its files.");
+        }
+
         MatFile Open(string ending) => source.Read(stem + ending, stream => new MatFile(stream, stem + ending));
         string[] names = source.Read(stem + NamesEnding, stream => new StreamReader(stream).ReadToEnd()).Split((char[])['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        if (names.Length == 0)
+        {
+            throw new BadInputException($"{stem}{NamesEnding}: the file names no bundle.");
+        }
+
         var lines = new Lazy<Func<int, Vec3[][]>>(() => Lines(Open(LinesEnding), names.Length));
         return new(name, [.. names.Select((title, index) => new AtlasBundle(BundleNames.Of(title), () => lines.Value(index)))], () => Template(Open(TemplateEnding)));
     }
