@@ -61,13 +61,19 @@ internal static class CommandRunner
             .Concat(parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value))
             .FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal));
         OptionResult? starved = parsed.CommandResult.Children.OfType<OptionResult>()
-            .FirstOrDefault(option => option.Tokens is [{ Value: ['-', '-', ..] or "-o" }]);
+            .FirstOrDefault(option => option.Tokens.Take(option.Option.AllowMultipleArgumentsPerToken ? 1 : int.MaxValue).Any(token => token.Value is ['-', '-', ..] or "-o"));
         bool atRoot = parsed.CommandResult.Command == root;
         string cause = atRoot && !args[0].StartsWith('-') ? $"There is no command '{args[0]}'."
             : starved is not null ? $"{starved.Option.Name} needs a value."
             : unknownOption is not null ? $"There is no option '{unknownOption}'."
             : OneLine(parsed.Errors[0]);
-        return Report(BadInput, $"{cause} See 'blockhead {(atRoot ? "" : parsed.CommandResult.Command.Name + " ")}--help'.");
+        string command = "";
+        for (SymbolResult result = parsed.CommandResult; result is CommandResult { Parent: { } above } inner; result = above)
+        {
+            command = $"{inner.Command.Name} {command}";
+        }
+
+        return Report(BadInput, $"{cause} See 'blockhead {command}--help'.");
     }
 
     private static int Report(int status, string message)

@@ -41,7 +41,7 @@ internal sealed class CompareCommand
         static string Ending(string[] parts, int count) => string.Join('/', parts.TakeLast(count));
         string Name(string[] parts) =>
             Ending(parts, Enumerable.Range(1, parts.Length).FirstOrDefault(count => fits.Count(other => Ending(other.Parts, count) == Ending(parts, count)) == 1, parts.Length));
-        return [.. fits.Select(fit => Candidate.Of(Name(fit.Parts), fit.Saved) with { Folder = fit.Folder })];
+        return [.. fits.Select(fit => Candidate.Of(Name(fit.Parts), fit.Saved) with { Folder = fit.Folder, Homes = [.. FittedScan.Homes(fit.Folder)] })];
     }
 
     private Command Build()

@@ -1,8 +1,6 @@
 using System.CommandLine;
-using Blockhead.Anatomy;
 using Blockhead.Fitting;
 using Blockhead.Formats;
-using Blockhead.Formats.Tracts;
 using Blockhead.Models;
 
 namespace Blockhead.Cli;
@@ -13,10 +11,9 @@ internal sealed class FitOptions
     private readonly GradientOptions gradients = new();
     private readonly RegionOptions region = new();
     private readonly ModelOptions model = new();
+    private readonly GuideOptions guides = new();
     private readonly Option<bool> noPredicted = new("--no-predicted") { Description = "Do not write predicted.nii.gz, which is large for a whole brain." };
     private readonly Option<string> init = new("--init") { HelpName = "FILE", Description = "For blocks: continue from the blocks of this model.json." };
-    private readonly Option<string> tracts = new("--tracts") { HelpName = "FILE", Description = "For blocks: start from blocks along these streamlines (.tck, .trk, .vtk or .vtp)." };
-    private readonly Option<string> atlas = new("--atlas") { HelpName = "NAME|DIR" };
     private readonly Option<string> mapFormat = new Option<string>("--map-format") { Description = "How the images are saved. [default: nifti]" }.AcceptOnlyFromAmong("nifti", "nrrd");
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
     private readonly Option<double?> timeLimit = CommandParts.Number<double>("--time-limit", "SECONDS", "Stop the search after this long, and keep the best fit so far.");
@@ -27,24 +24,25 @@ internal sealed class FitOptions
     private readonly Option<string> device = new("--device") { HelpName = "auto|cpu|cuda|opencl", Description = "Where to compute. auto takes a GPU if the model can use one and it passes a self-check. [default: auto]" };
 
     public IEnumerable<Option> All =>
-        [.. gradients.All, .. region.All, sigma, .. model.All, init, tracts, atlas, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
+        [.. gradients.All, .. region.All, sigma, .. model.All, init, .. guides.All, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
 
-    /// <summary>The options that were typed, by their names without the dashes. A switch has the value "true".</summary>
-    public Dictionary<string, string> Given(ParseResult parsed) => All
+    /// <summary>The options that were typed, by their names without the dashes. A switch has the value "true", and an atlas's folder its full path.</summary>
+    public Dictionary<string, string> Given(ParseResult parsed) => All.Except(guides.All)
         .Select(option => (Name: option.Name.TrimStart('-'), Value: option == noPredicted ? (parsed.GetValue(noPredicted) ? "true" : null) : parsed.GetResult(option)?.Tokens is [var token] ? token.Value : null))
-        .Where(option => option.Value is not null).ToDictionary(option => option.Name, option => option.Value!);
+        .Where(option => option.Value is not null).Select(option => (option.Name, option.Value!))
+        .Concat(guides.Given(parsed).Select(guide => (guide.Key, guide.Key == GuideInputs.AtlasKey ? GuideInputs.From(Environment.CurrentDirectory, guide.Key, guide.Value) : guide.Value)))
+        .ToDictionary();
 
-    /// <summary>Refuses what can be refused without reading a file.</summary>
+    /// <summary>Refuses what can be refused without reading any file but the atlas's names.</summary>
     /// <param name="fitsHere">Otherwise this machine need not have the GPU that is named, as a cluster's login node does not.</param>
-    public void Check(ParseResult parsed, bool fitsHere)
+    public (FitRequest Request, IModel Model) Check(ParseResult parsed, bool fitsHere)
     {
         FitRequest request = Request(parsed);
-        IModel chosen = (request with {Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check().Model;
-        Option<string>[] starts = Array.FindAll([tracts, init], option => parsed.GetValue(option) is not null);
-        if (starts.Length > (chosen is IResumableModel ? 1 : 0))
-        {
-            throw new BadInputException(starts is [var start] ? $"{start.Name} starts from blocks, which the model '{chosen.Name}' does not have." : "Give one start: either --tracts or --init.");
-        }
+        IModel chosen = (request with { Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check().Model;
+        return parsed.GetValue(init) is null ? (request, chosen)
+            : request.Guides.Tracts.Count > 0 && chosen is IResumableModel ? throw new BadInputException("Give one start: either --tracts or --init.")
+            : chosen is IResumableModel ? (request, chosen)
+            : throw new BadInputException($"{init.Name} starts from blocks, which the model '{chosen.Name}' does not have.");
     }
 
     public ConsoleFit Job(ParseResult parsed, string folder, bool replace) =>
@@ -53,8 +51,9 @@ internal sealed class FitOptions
     /// <param name="notes">Further entries for the report's inputs.</param>
     public (FitResult Result, string Folder) Run(ParseResult parsed, string dwi, ConsoleFit job, IEnumerable<KeyValuePair<string, string>> notes, CancellationToken stop)
     {
-        Check(parsed, fitsHere: true);
-        FitRequest request = Request(parsed) with { Inputs = new Dictionary<string, string>(NameInputs(parsed, dwi).Concat(notes)) };
+        (FitRequest request, IModel chosen) = Check(parsed, fitsHere: true);
+        GuideInputs.RequireFiles(guides.Given(parsed));
+        request = request with { Inputs = new Dictionary<string, string>(NameInputs(parsed, dwi, chosen).Concat(notes)) };
         request = parsed.GetValue(init) is { } path ? request with { Start = InputFile.Read(path, stream => request.Resumable.ReadState(stream, path)) } : request;
         FitControl control = FitControl.Of(parsed.GetValue(seed), parsed.GetValue(threads)) with { Stop = stop };
         FitFolder.CheckTarget(job.Folder, job.Replace);
@@ -69,16 +68,16 @@ internal sealed class FitOptions
         BoxRas = region.Box(parsed),
         Sigma = parsed.GetValue(sigma),
         TimeLimit = parsed.GetValue(timeLimit),
-        Guides = new() { Atlas = parsed.GetValue(atlas) is { } folder ? Atlas.ReadFolder(folder) : null, Tracts = parsed.GetValue(tracts) is { } path ? [new(path, (warnings, take) => TractFile.Read(path, warnings, take))] : [] },
+        Guides = GuideInputs.Read(guides.Given(parsed)),
         Device = parsed.GetValue(device) ?? DeviceChooser.Auto,
         MapFormat = parsed.GetValue(mapFormat) == "nrrd" ? MapFormat.Nrrd : MapFormat.Nifti,
     };
 
     /// <summary>The options that the report would not otherwise record, as they were typed.</summary>
-    private Dictionary<string, string> NameInputs(ParseResult parsed, string dwi)
+    private Dictionary<string, string> NameInputs(ParseResult parsed, string dwi, IModel chosen)
     {
         var inputs = new Dictionary<string, string> { ["dwi"] = dwi };
-        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init, tracts])
+        foreach (Option option in (Option[])[.. gradients.All, .. region.All, init])
         {
             if (parsed.GetResult(option) is { Tokens: [var token] })
             {
@@ -86,6 +85,12 @@ internal sealed class FitOptions
             }
         }
 
-        return inputs;
+        Dictionary<string, string> given = guides.Given(parsed);
+        if (GuideInputs.Define(chosen) && GuideInputs.Digest(given) is { } digest)
+        {
+            given[GuideInputs.DigestKey] = digest;
+        }
+
+        return new(inputs.Concat(given));
     }
 }

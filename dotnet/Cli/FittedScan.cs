@@ -52,12 +52,7 @@ internal static class FittedScan
         return hasTable && !NamesFiles(given) ? ScanFile.Read(path, given) : Scan.Create(image, scan.Gradients, [], path);
     }
 
-    private static bool NamesFiles(GradientFiles files) => (files.Bval ?? files.Bvec ?? files.Grad) is not null;
-
-    private static string? Resolve(RankedFit fit, string input, string home) =>
-        fit.Report.Inputs.GetValueOrDefault(input) is { } path && !path.Contains('\0', StringComparison.Ordinal) ? Path.GetFullPath(path, home) : null;
-
-    private static IEnumerable<string> Homes(string folder)
+    public static IEnumerable<string> Homes(string folder)
     {
         yield return Environment.CurrentDirectory;
         for (DirectoryInfo? above = new DirectoryInfo(folder).Parent; above is not null; above = above.Parent)
@@ -65,4 +60,9 @@ internal static class FittedScan
             yield return above.FullName;
         }
     }
+
+    private static bool NamesFiles(GradientFiles files) => (files.Bval ?? files.Bvec ?? files.Grad) is not null;
+
+    private static string? Resolve(RankedFit fit, string input, string home) =>
+        fit.Report.Inputs.GetValueOrDefault(input) is { } path && !path.Contains('\0', StringComparison.Ordinal) ? Path.GetFullPath(path, home) : null;
 }

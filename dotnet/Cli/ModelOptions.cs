@@ -31,7 +31,13 @@ internal sealed class ModelOptions
     public Dictionary<string, string> Values(ParseResult parsed) =>
         flags.Where(flag => parsed.GetResult(flag.Value) is not null).ToDictionary(flag => flag.Key, flag => parsed.GetRequiredValue(flag.Value));
 
-    private static IReadOnlyList<string> ValueNames(ModelOption option) => option.Kind == OptionKind.Choice ? option.Choices : [option.Kind == OptionKind.Integer ? "N" : "X"];
+    private static IReadOnlyList<string> ValueNames(ModelOption option) => option.Kind switch
+    {
+        OptionKind.Choice => option.Choices,
+        OptionKind.Integer => ["N"],
+        OptionKind.Text => ["TEXT"],
+        _ => ["X"],
+    };
 
     private static string Describe(string model, ModelOption option) => $"For {model}: {option.Help}{(option.Default is null ? "" : $" [default: {option.Default}]")}";
 }

@@ -11,7 +11,7 @@ internal sealed class RegionOptions
     private readonly Option<string> mask = new("--mask")
     {
         HelpName = "FILE",
-        Description = "Fit where this image is not zero. It may be on any grid. Without --mask or --roi, the scan's foreground is fitted.",
+        Description = "Fit where this image is not zero. It may be on any grid. Without --mask or --roi, the brain is fitted, or else the scan's foreground.",
     };
 
     private readonly Option<int?> label = CommandParts.Number<int>("--label", "N", "Fit where the mask has this value.");
@@ -38,7 +38,7 @@ internal sealed class RegionOptions
     public (Vec3 Center, Mat3 Axes, Vec3 Size)? Box(ParseResult parsed) => parsed.GetValue(roi)?.Split(',').Select(NumberText.TryParse).ToArray() switch
     {
         null => null,
-        [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1] => (new Vec3(r0 + r1, a0 + a1, s0 + s1) / 2, Mat3.Identity, new Vec3(r1 - r0, a1 - a0, s1 - s0).Abs()),
+        [{ } r0, { } a0, { } s0, { } r1, { } a1, { } s1] => Regions.BoxBetween(new(r0, a0, s0), new(r1, a1, s1)),
         _ => throw new BadInputException($"--roi must be six numbers, r0,a0,s0,r1,a1,s1, not '{parsed.GetValue(roi)}'."),
     };
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Blockhead.Cohorts;
+using Blockhead.Fitting;
 
 namespace Blockhead.Cli;
 
@@ -35,7 +36,7 @@ internal static class SubjectFitter
     private static (FitOptions, ParseResult) Parse(Subject subject)
     {
         var options = new FitOptions();
-        string[] words = [.. subject.Options.Where(option => option.Key != Subject.ScanOption).SelectMany(option => (string[])[$"--{option.Key}", option.Value])];
+        string[] words = [.. subject.Options.Where(option => option.Key != Subject.ScanOption).SelectMany(option => (string[])[$"--{GuideInputs.OptionOf(option.Key)}", option.Value])];
         ParseResult parsed = new Command("fit").With(options.All).Parse(words, CommandRunner.Parsing);
         return parsed.Errors is [var error, ..] ? throw new BadInputException(CommandRunner.OneLine(error)) : (options, parsed);
     }

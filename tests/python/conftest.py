@@ -17,6 +17,8 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # No test may find the user's own atlases. Nothing is ever written here.
+    os.environ["BLOCKHEAD_CACHE"] = str(ROOT / "artifacts" / "no-cache")
     if config.getoption("--in-process"):
         sys.modules["grpc"] = None  # Importing it now fails.
 

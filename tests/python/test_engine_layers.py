@@ -6,10 +6,11 @@ from pathlib import Path
 import pytest
 
 ENGINE = Path(__file__).resolve().parents[2] / "dotnet" / "BlockheadEngine"
-MODELS = ["Tensor", "Csd", "Sticks", "SticksEm", "ThreeTissue", "MesoFt", "Blocks"]
+MODELS = ["Tensor", "Csd", "Sticks", "SticksEm", "ThreeTissue", "MesoFt", "Blocks", "Bundles"]
 # A layer may use only those before it.
 LAYERS = [
-    *["Imaging", "Compute", "Noise", "Formats", "Scoring", "Coherence", "Tracking", "Models"],
+    *["Imaging", "Compute", "Noise", "Formats", "Scoring", "Coherence", "Tracking"],
+    *["Drawing", "Anatomy", "Models"],
     *[f"Models.{name}" for name in MODELS],
     *["Fitting", "Phantoms", "Comparison", "Reporting", "Cohorts"],
 ]

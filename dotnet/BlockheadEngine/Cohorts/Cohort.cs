@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Blockhead.Fitting;
 
 namespace Blockhead.Cohorts;
 
@@ -11,8 +12,14 @@ internal static partial class Cohort
     {
         List<Subject> all = Directory.Exists(source) ? BidsFolder.Read(source, shared, warnings) : SubjectSheet.Read(source, shared, warnings);
         List<Subject> chosen = Choose(source, all, conditions);
-        foreach ((string option, string pattern) in shared.Where(option => Subject.FileOptions.Contains(option.Key)))
+        foreach ((string key, string value) in shared)
         {
+            if (Subject.FileIn(key, value) is not { } pattern)
+            {
+                continue;
+            }
+
+            string option = GuideInputs.OptionOf(key);
             if (!File.Exists(pattern) && !Placeholder().IsMatch(pattern))
             {
                 throw new BadInputException($"--{option} {pattern}: there is no such file. For a file of each subject's own, put {{subject}} in the path.");
@@ -23,7 +30,7 @@ internal static partial class Cohort
                 throw new BadInputException($"--{option}: no subject has a value for {unknown.Value}. There are {{name}}, {string.Join(", ", Columns(all).Select(column => $"{{{column}}}"))}.");
             }
 
-            chosen = [.. chosen.Select(subject => subject.Options.GetValueOrDefault(option) == pattern ? Fill(subject, option) : subject)];
+            chosen = [.. chosen.Select(subject => subject.Options.GetValueOrDefault(key) == value ? Fill(subject, key, pattern) : subject)];
         }
 
         Subject[] unmasked = [.. chosen.Where(subject => subject.Fault is null && !subject.Options.ContainsKey("mask") && !subject.Options.ContainsKey("roi"))];
@@ -66,15 +73,17 @@ internal static partial class Cohort
         return chosen.Any() ? [.. chosen] : throw new BadInputException($"{source}: no scan meets all the conditions of --participant and --where.");
     }
 
-    private static Subject Fill(Subject subject, string option)
+    private static Subject Fill(Subject subject, string key, string pattern)
     {
-        string pattern = subject.Options[option];
         string? lacking = null;
         string path = File.Exists(pattern) ? pattern : Placeholder().Replace(pattern, match => Value(subject, match.Groups[1].Value) ?? (lacking = match.Value));
+
+        // Filled in, a region may turn out to be numbers and no file.
+        string filled = subject.Options[key][..^pattern.Length] + path;
         return subject with
         {
-            Options = new(subject.Options) { [option] = Path.GetFullPath(path) },
-            Fault = subject.Fault ?? (lacking is null ? null : $"--{option} needs {lacking}, which this scan does not have."),
+            Options = new(subject.Options) { [key] = Subject.FileIn(key, filled) is null ? filled : filled[..^path.Length] + Path.GetFullPath(path) },
+            Fault = subject.Fault ?? (lacking is null ? null : $"--{GuideInputs.OptionOf(key)} needs {lacking}, which this scan does not have."),
         };
     }
 

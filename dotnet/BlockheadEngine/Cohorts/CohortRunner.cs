@@ -14,7 +14,7 @@ internal sealed class CohortRunner(CohortFolder folder, Action<Subject, string> 
     /// <summary>Reads the subject's files only where there is a fit to compare them with.</summary>
     public Outcome Survey(Subject subject) => Guarded(subject, () =>
     {
-        foreach (string path in Subject.FileOptions.Select(subject.Options.GetValueOrDefault).OfType<string>())
+        foreach (string path in subject.Options.OrderBy(option => option.Key != Subject.ScanOption).Select(option => Subject.FileIn(option.Key, option.Value)).OfType<string>())
         {
             Links.Require(path);
             _ = InputFile.Read(path, stream => stream.CanRead);

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Blockhead.Fitting;
 using Blockhead.Formats;
+using Blockhead.Models;
 
 namespace Blockhead.Cohorts;
 
@@ -33,7 +34,11 @@ internal static class CohortTable
     public static void Write(CohortFolder folder, IReadOnlyList<Subject> subjects, Outcome[] outcomes) => OutputFile.Write(folder.Table, replace: true, stream =>
     {
         using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true);
-        string[] further = [.. ModelCatalog.All.Where(model => subjects.Any(subject => subject.Model == model.Name)).SelectMany(model => model.MainTable?.Columns ?? []).Except(CommonColumns)];
+        string[] further =
+        [
+            .. ModelCatalog.All.Where(model => subjects.Any(subject => subject.Model == model.Name)).SelectMany(model => model.MainTable?.Columns ?? [])
+                .Concat(subjects.Where((_, index) => outcomes[index].Status == Status.Done).SelectMany(subject => ChosenColumns(folder, subject))).Except(CommonColumns),
+        ];
         string[] details = Cohort.Columns(subjects), own = [.. OwnColumns, .. further.Select(heading => FreeHeading("result", heading, further, OwnColumns))];
         writer.Write(Table.CsvRow([.. details.Select(heading => FreeHeading("subject", heading, details, own)), .. own]));
         foreach ((int index, Subject subject) in subjects.Index())
@@ -56,6 +61,21 @@ internal static class CohortTable
         }
     });
 
+    /// <summary>The columns of a model that samples images depend on the options, so they are read from its table. A fault is met again with the rows.</summary>
+    private static string[] ChosenColumns(CohortFolder folder, Subject subject)
+    {
+        try
+        {
+            return ModelCatalog.Find(subject.Model) is { MainTable: var (name, columns) } model && model.Takes.HasFlag(GuideKinds.Samples)
+                ? Read(Path.Combine(folder.FitOf(subject), Table.FileOf(name)), columns).Headings
+                : [];
+        }
+        catch (BadInputException)
+        {
+            return [];
+        }
+    }
+
     private static IEnumerable<string> Cells(Dictionary<string, string> row, string[] headings) => headings.Select(heading => row.GetValueOrDefault(heading, ""));
 
     private static (string[] Fit, Dictionary<string, string>[] Rows) Results(CohortFolder folder, Subject subject, string? key)
@@ -67,15 +87,14 @@ internal static class CohortTable
 
         return (
             [CohortFolder.RelativeFit(subject), .. FitColumns.Select(column => Convert.ToString(column.Value(report), CultureInfo.InvariantCulture) ?? "")],
-            ModelCatalog.Find(report.Model).MainTable is var (name, columns) && report.Files.Contains(Table.FileOf(name)) ? Rows(Path.Combine(folder.FitOf(subject), Table.FileOf(name)), columns) : []);
+            ModelCatalog.Find(report.Model).MainTable is var (name, columns) && report.Files.Contains(Table.FileOf(name)) ? Rows(Read(Path.Combine(folder.FitOf(subject), Table.FileOf(name)), columns)) : []);
     }
 
-    private static Dictionary<string, string>[] Rows(string path, IEnumerable<string> columns)
-    {
-        Sheet sheet = Sheet.Read(path, cells => !columns.Except(cells).Any(), [])
-            ?? throw new BadInputException($"{path}: the columns are not those that were saved. Delete the file to have the subject fitted again.");
-        return [.. sheet.Rows.Select(row => columns.ToDictionary(heading => heading, heading => SheetNumbers.WithPoint(row.Cells[Array.IndexOf(sheet.Headings, heading)])))];
-    }
+    private static Sheet Read(string path, IEnumerable<string> columns) => Sheet.Read(path, cells => !columns.Except(cells).Any(), [])
+        ?? throw new BadInputException($"{path}: the columns are not those that were saved. Delete the file to have the subject fitted again.");
+
+    private static Dictionary<string, string>[] Rows(Sheet sheet) =>
+        [.. sheet.Rows.Select(row => sheet.Headings.Zip(row.Cells).DistinctBy(cell => cell.First).ToDictionary(cell => cell.First, cell => SheetNumbers.WithPoint(cell.Second)))];
 
     /// <summary>A source or a model may have its own <c>status</c> or <c>volume</c>.</summary>
     private static string FreeHeading(string prefix, string heading, string[] fellows, string[] taken)

@@ -1,6 +1,4 @@
 using System.Globalization;
-using System.Security.Cryptography;
-using System.Text;
 using Blockhead.Fitting;
 using Blockhead.Formats;
 using Blockhead.Models;
@@ -21,7 +19,7 @@ internal static class FitKey
     public static string Of(IReadOnlyDictionary<string, string> options)
     {
         IModel model = ModelCatalog.Find(options.GetValueOrDefault("model", ModelCatalog.Default.Name));
-        var parts = new SortedDictionary<string, string>(StringComparer.Ordinal)
+        var parts = new Dictionary<string, string>
         {
             ["model"] = model.Name,
             ["seed"] = $"{FitControl.DefaultSeed}",
@@ -35,10 +33,15 @@ internal static class FitKey
 
         foreach ((string name, string value) in options.Concat(TablesBeside(options)).Where(option => !WithoutEffect.Contains(option.Key)))
         {
-            parts[name] = Subject.FileOptions.Contains(name) ? string.Join(' ', WithData(value).Select(Digest)) : name == "segment" ? value : Canonical(value);
+            string? file = Subject.FileIn(name, value);
+            Links.Require(file);
+            parts[name] = GuideInputs.Has(name) && (GuideInputs.Define(model) || file is null) ? GuideInputs.Content(name, value)
+                : file is not null ? FileDigest.WithData(file)
+                : name is "segment" or "bundle-name" ? value
+                : Canonical(value);
         }
 
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', parts.Select(part => $"{part.Key}={part.Value}")))));
+        return FileDigest.OfParts(parts);
     }
 
     private static string Canonical(string value) => string.Join(',', value.Split(',').Select(word => NumberText.TryParse(word)?.ToString(CultureInfo.InvariantCulture) ?? word));
@@ -49,20 +52,4 @@ internal static class FitKey
         let path = ImageFile.Beside(FileSource.Disk, options[Subject.ScanOption], $".{kind}", $".{kind}s")
         where path is not null
         select KeyValuePair.Create(kind, path);
-
-    /// <summary>The file, and the one that holds its samples or its header, if they are apart.</summary>
-    private static IEnumerable<string> WithData(string path)
-    {
-        Links.Require(path);
-        string? detached = InputFile.Read(path, stream => NrrdHeader.Begins(stream) ? new NrrdHeader(stream, path)["data file"] : null);
-        string? other = detached is not null ? Path.Combine(Path.GetDirectoryName(path)!, detached) : path[ImageFile.Stem(path).Length..].ToLowerInvariant() switch
-        {
-            ".hdr" or ".hdr.gz" => ImageFile.Beside(FileSource.Disk, path, ".img", ".img.gz", ".IMG"),
-            ".img" or ".img.gz" => ImageFile.Beside(FileSource.Disk, path, ".hdr", ".hdr.gz", ".HDR"),
-            _ => null,
-        };
-        return File.Exists(other) ? [path, other] : [path];
-    }
-
-    private static string Digest(string path) => Convert.ToHexString(InputFile.Read(path, SHA256.HashData));
 }

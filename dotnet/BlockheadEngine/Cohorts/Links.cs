@@ -17,9 +17,9 @@ internal static class Links
     }
 
     /// <summary>Refuses a dangling link, and passes anything else.</summary>
-    public static void Require(string path)
+    public static void Require(string? path)
     {
-        if (Dangles(path))
+        if (path is not null && Dangles(path))
         {
             throw new BadInputException($"{path}: this link leads to {new FileInfo(path).LinkTarget}, which is absent. In a DataLad data set, 'datalad get' fetches it.");
         }

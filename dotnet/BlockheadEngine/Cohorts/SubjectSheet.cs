@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Blockhead.Fitting;
 using Blockhead.Formats;
 
 namespace Blockhead.Cohorts;
@@ -105,7 +106,7 @@ internal static partial class SubjectSheet
             _ => Locate(cell.Text, home),
         });
         bool IsSetAside(string option) => own.ContainsKey(option) || own.Keys.Any(key => Rivals.Contains((key, option)) || Rivals.Contains((option, key)));
-        return own.ContainsKey(Subject.ScanOption) ? new(own.Concat(shared.Where(option => !IsSetAside(option.Key)))) : throw new BadInputException("The cell 'dwi' is empty.");
+        return own.ContainsKey(Subject.ScanOption) ? new(own.Concat(shared.Where(option => !IsSetAside(GuideInputs.OptionOf(option.Key))))) : throw new BadInputException("The cell 'dwi' is empty.");
     }
 
     /// <summary>A sheet from Windows has backslashes.</summary>

@@ -16,9 +16,15 @@ internal sealed record Candidate(string Name, FitReport Report, GradientTable Gr
     /// <summary>What a refusal calls it.</summary>
     public string Source => Folder ?? Name;
 
+    /// <summary>Those of a fit that is still as it was made. A saved one's are found again from its report.</summary>
+    public Guides? KeptGuides { get; init; }
+
+    /// <summary>The folders that the paths in its report may start from.</summary>
+    public IReadOnlyList<string> Homes { get; init; } = [];
+
     public Region Region => VoxelNegLogLikelihood.Region;
 
-    public static Candidate Of(string name, FitResult result) => new(name, result.Report, result.Gradients, result.Score.VoxelNegLogLikelihood, () => result.Fit);
+    public static Candidate Of(string name, FitResult result) => new(name, result.Report, result.Gradients, result.Score.VoxelNegLogLikelihood, () => result.Fit) { KeptGuides = result.Guides };
 
     public static Candidate Of(string name, SavedFit saved)
     {
@@ -27,4 +33,7 @@ internal sealed record Candidate(string Name, FitReport Report, GradientTable Gr
             ? new(name, saved.Report, saved.Gradients, losses, () => saved.Fit)
             : throw new BadInputException($"{name}: {saved.MapFormat.FileOf(FitResult.NegLogLikelihoodMap)} is damaged. It must hold one finite number a voxel.");
     }
+
+    /// <summary>What a refit needs beside the report's options.</summary>
+    public Guides FindGuides() => KeptGuides ?? GuideInputs.Recall(Report, Source, Homes);
 }

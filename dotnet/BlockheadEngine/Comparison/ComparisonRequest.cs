@@ -22,7 +22,8 @@ internal sealed record ComparisonRequest(Truth? Truth = null, double? TruthS0 = 
         ranking = Truth is null ? ranking : (Truth with { S0 = TruthS0 ?? Truth.S0 }).Score(ranking);
         Scan Fitted() => scan ?? throw new BadInputException("Folds and a repeat refit each model, so they need the scan that was fitted.");
 
-        // A count that cannot work is refused before the repeat's refits.
+        // A lost guide, or a count that cannot work, is refused before any refit.
+        ranking.Fits.Where(_ => Refits).ToList().ForEach(fit => fit.Candidate.FindGuides());
         int[][]? folds = Folds is { } count ? CrossValidation.Folds(ranking.Best.Gradients, count) : null;
         ranking = Repeat?.Invoke(Fitted()) is var (repeat, name) ? RepeatScan.Score(ranking, Fitted(), repeat, name, control, announce) : ranking;
         return folds is null ? ranking : CrossValidation.Score(ranking, Fitted(), folds.Length, control, announce);

@@ -8,13 +8,13 @@ namespace Blockhead.Comparison;
 internal static class Refit
 {
     /// <summary>
-    /// Keeps the options, seed, time limit, region and sigma. It starts from nothing: the fit's blocks, and any that it was started from,
-    /// may have seen the samples that the refit is to predict.
+    /// Keeps the options, seed, time limit, region, sigma, and the guides that define what is fitted.
+    /// It starts from nothing: the fit's blocks, and any that it was started from, may have seen the samples that the refit is to predict.
     /// </summary>
     public static IFit Run(Candidate candidate, Scan scan, FitControl control)
     {
         FitReport report = candidate.Report;
-        var request = new FitRequest { Model = report.Model, Options = report.Options, Sigma = report.Sigma, TimeLimit = report.TimeLimit };
+        var request = new FitRequest { Model = report.Model, Options = report.Options, Sigma = report.Sigma, TimeLimit = report.TimeLimit, Guides = candidate.FindGuides() };
         try
         {
             IFit fit = FitRunner.Run(scan, candidate.Region with { Grid = scan.Grid }, request, control with { Seed = report.Seed }).Fit;
@@ -32,8 +32,9 @@ internal static class Refit
     {
         Warnings =
         [
-            .. ranking.Warnings.Union(ranking.Fits.Where(fit => fit.Report.InitialBlocks > 0 || fit.Report.Inputs.ContainsKey("tracts")).Select(fit =>
-                $"The fit '{fit.Name}' was started from given blocks or streamlines. Its refits start from nothing, since that start may have seen the data to be predicted.")),
+            .. ranking.Warnings.Union(ranking.Fits.Where(fit => fit.Report.InitialBlocks > 0 || fit.Report.Inputs.ContainsKey(GuideInputs.Tracts)).Select(fit => GuideInputs.Define(ModelCatalog.Find(fit.Report.Model))
+                ? $"The fit '{fit.Name}' is defined by given streamlines, which its refits keep. If they were tracked in this scan, they have seen the data to be predicted."
+                : $"The fit '{fit.Name}' was started from given blocks or streamlines. Its refits start from nothing, since that start may have seen the data to be predicted.")),
         ],
     };
 

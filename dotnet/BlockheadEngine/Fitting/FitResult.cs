@@ -17,6 +17,9 @@ internal sealed record FitResult(IFit Fit, FitReport Report, GradientTable Gradi
     /// <summary>The most that saving may use.</summary>
     public int Threads { get; init; } = 1;
 
+    /// <summary>Those that a refit needs. Null for a fit that was loaded, which has only its report's inputs.</summary>
+    public Guides? Guides { get; init; }
+
     public Region Region => Predicted.Region;
 
     /// <summary>Those that every model has, then the model's own.</summary>

@@ -47,7 +47,8 @@ internal static class FitRunner
 
         List<string> warnings = [.. scan.Warnings];
         control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(request.Device, model, options, warnings) };
-        IFitState? start = model is IResumableModel resumable && request.Guides.Tracts is [_, ..] tracts
+        Guides guides = request.Guides.ReadOn(scan.Grid, warnings);
+        IFitState? start = model is IResumableModel resumable && guides.Tracts is [_, ..] tracts
             ? resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings)
             : request.Start;
         var survey = ScanSurvey.Of(scan);
@@ -75,7 +76,7 @@ internal static class FitRunner
             var problem = new FitProblem(usable, gradients, observed, noise.Sigma)
             {
                 Start = start,
-                Guides = request.Guides,
+                Guides = guides,
                 Surroundings = region is null ? null : () => Observe(usable, survey, region: null, noise.Sigma, control.Parallel).Samples,
                 ShowsBrain = () => survey.Brain(control.Parallel) is not null,
                 TableIsDoubtful = survey.CheckTable().Length > 0,
@@ -122,7 +123,12 @@ internal static class FitRunner
             Warnings = [.. warnings, .. fit.Warnings, .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
-        return new(fit, report, gradients, volumes.Restore(predicted), score) { MapFormat = request.MapFormat, Threads = control.Threads };
+        return new(fit, report, gradients, volumes.Restore(predicted), score)
+        {
+            MapFormat = request.MapFormat,
+            Threads = control.Threads,
+            Guides = GuideInputs.Define(model) ? guides with { Samples = [] } : new(),
+        };
     }
 
     /// <summary>Gathers and cleans the region's samples.</summary>

@@ -41,23 +41,25 @@ internal sealed class OutputFolder(string directory)
     public void Write(IReadOnlyList<FitFile> files, bool replace) => Guard(target =>
     {
         HashSet<string>? earlier = EarlierFiles(target, replace);
-        if (earlier is not null && files.FirstOrDefault(file => !earlier.Contains(file.Name) && Path.Exists(Path.Combine(target, file.Name))) is { } clash)
+        string[] names = [.. files.Select(file => file.Name)], subfolders = [.. names.SelectMany(FoldersOf).Distinct()];
+        bool IsTaken(string name) => Path.Combine(target, name) is var path && Path.Exists(path) && !(subfolders.Contains(name) && IsPlainFolder(new DirectoryInfo(path)));
+        if (earlier is not null && subfolders.Concat(names.Except(earlier)).FirstOrDefault(IsTaken) is { } clash)
         {
-            throw new BadInputException($"{directory}: {clash.Name} is not part of the earlier fit, and would be overwritten. Move it, or choose another folder.");
+            throw new BadInputException($"{directory}: {clash} is not part of the earlier fit, and would be overwritten. Move it, or choose another folder.");
         }
 
         DirectoryInfo staging = NewStaging(StagingHome(target, earlier));
         string staged = staging.FullName;
         try
         {
+            Array.ForEach(subfolders, name => staging.CreateSubdirectory(name));
             foreach (FitFile file in files)
             {
-                Directory.CreateDirectory(Path.GetDirectoryName(Path.Combine(staged, file.Name))!);
                 Disk.Create(Path.Combine(staged, file.Name), file.Write);
             }
 
-            Disk.FlushFolder(staged);
-            Publish(staged, target, files, earlier);
+            Array.ForEach([.. subfolders, ""], name => Disk.FlushFolder(Path.Combine(staged, name)));
+            Publish(staged, target, names, earlier);
         }
         finally
         {
@@ -68,7 +70,13 @@ internal sealed class OutputFolder(string directory)
         }
     });
 
-    private static void Publish(string staged, string target, IReadOnlyList<FitFile> files, HashSet<string>? earlier)
+    /// <summary>Those that a name such as "bundles/CST_L.tck" lies in, outermost first.</summary>
+    private static IEnumerable<string> FoldersOf(string name) => Enumerable.Range(0, name.Length).Where(at => name[at] == '/').Select(at => name[..at]);
+
+    /// <summary>A link is the user's, and so is whatever it leads to.</summary>
+    private static bool IsPlainFolder(FileSystemInfo entry) => entry is DirectoryInfo { Exists: true, LinkTarget: null };
+
+    private static void Publish(string staged, string target, string[] names, HashSet<string>? earlier)
     {
         if (earlier is not null)
         {
@@ -76,7 +84,7 @@ internal sealed class OutputFolder(string directory)
         }
         else if (Directory.Exists(target))
         {
-            Fill(staged, target, [.. files.Select(file => file.Name)]);
+            Fill(staged, target, [.. names.Select(name => name.Split('/')[0]).Distinct()]);
         }
         else
         {
@@ -85,12 +93,19 @@ internal sealed class OutputFolder(string directory)
         }
     }
 
-    /// <summary>The files arrive one by one, so a list of them lets the next run tell a killed save from the user's own files.</summary>
+    /// <summary>The files and subfolders arrive one by one, so a list of them lets the next run tell a killed save from the user's own files.</summary>
     private static void Fill(string staged, string target, string[] names)
     {
-        foreach (string name in HalfMoved(target))
+        foreach (string path in HalfMoved(target).Select(name => Path.Combine(target, name)))
         {
-            File.Delete(Path.Combine(target, name));
+            if (Directory.Exists(path))
+            {
+                Directory.Delete(path, recursive: true);
+            }
+            else
+            {
+                File.Delete(path);
+            }
         }
 
         foreach (string list in MovingLists(target))
@@ -101,7 +116,7 @@ internal sealed class OutputFolder(string directory)
         Disk.Create(Path.Combine(staged, MovingList), stream => stream.Write(Encoding.UTF8.GetBytes(string.Join('\n', names))));
         foreach (string name in names)
         {
-            File.Move(Path.Combine(staged, name), Path.Combine(target, name));
+            Directory.Move(Path.Combine(staged, name), Path.Combine(target, name));
         }
 
         Disk.FlushFolder(target);
@@ -115,10 +130,11 @@ internal sealed class OutputFolder(string directory)
     [
         .. from list in MovingLists(target)
            let names = File.ReadAllLines(list)
-           let waiting = names.Where(name => File.Exists(Path.Combine(Path.GetDirectoryName(list)!, name))).ToArray()
+           let waiting = names.Where(name => Path.Exists(Path.Combine(Path.GetDirectoryName(list)!, name))).ToArray()
            where waiting.Length > 0
            from name in names.Except(waiting)
-           select Path.GetFileName(name),
+           where name is not ("" or "." or "..") && name == Path.GetFileName(name)
+           select name,
     ];
 
     private static void Swap(string staged, string target, HashSet<string> earlier)
@@ -139,17 +155,33 @@ internal sealed class OutputFolder(string directory)
         }
 
         Disk.FlushFolder(Path.GetDirectoryName(target)!);
-        foreach (FileSystemInfo entry in new DirectoryInfo(aside).GetFileSystemInfos().Where(entry => entry is not FileInfo || !earlier.Contains(entry.Name)))
+        HashSet<string> earlierFolders = [.. earlier.SelectMany(FoldersOf)];
+        List<FileSystemInfo> spent = [];
+        void Sort(DirectoryInfo folder, string prefix)
         {
-            Directory.Move(entry.FullName, Path.Combine(target, entry.Name));
+            foreach (FileSystemInfo entry in folder.GetFileSystemInfos())
+            {
+                string name = prefix + entry.Name, kept = Path.Combine(target, name);
+                if (IsPlainFolder(entry) && (earlierFolders.Contains(name) || Directory.Exists(kept)))
+                {
+                    Sort((DirectoryInfo)entry, name + "/");
+                }
+                else if (entry is FileInfo && earlier.Contains(name))
+                {
+                    spent.Add(entry);
+                }
+                else
+                {
+                    Directory.CreateDirectory(Path.GetDirectoryName(kept)!);
+                    Directory.Move(entry.FullName, kept);
+                }
+            }
+
+            spent.Add(folder);
         }
 
-        foreach (FileInfo file in new DirectoryInfo(aside).GetFiles().Where(file => earlier.Contains(file.Name)))
-        {
-            file.Delete();
-        }
-
-        Directory.Delete(aside);
+        Sort(new(aside), "");
+        spent.ForEach(entry => entry.Delete());
     }
 
     private static void SwapInTwoSteps(string staged, string target, string aside)

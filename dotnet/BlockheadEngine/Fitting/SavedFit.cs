@@ -45,6 +45,9 @@ internal sealed class SavedFit : ISavedFit
 
     public GradientTable Gradients { get; }
 
+    /// <summary>Lets a host count what the model will keep of such a map, and refuse it.</summary>
+    public Action<Image>? OnWholeMap { get; set; }
+
     /// <summary>Rebuilt by its model when first asked for.</summary>
     public IFit Fit => field ??= ModelCatalog.Find(Report.Model).Load(this);
 
@@ -69,7 +72,12 @@ internal sealed class SavedFit : ISavedFit
         ? RegionValues.Gather(image, Region)
         : throw new BadInputException($"The saved map '{name}' must have {width} volume{(width == 1 ? "" : "s")}, not {image.Volumes.Count}.");
 
-    public Image ReadWholeMap(string name) => ReadImage(name, Region.Grid);
+    public Image ReadWholeMap(string name)
+    {
+        Image image = ReadImage(name, Region.Grid);
+        OnWholeMap?.Invoke(image);
+        return image;
+    }
 
     public Stream OpenFile(string name) =>
         InputFile.Guard(describe(name), () => open(name)) ?? throw new BadInputException($"{describe(name)}: there is no such file, and a saved fit needs it.");

@@ -65,6 +65,26 @@ internal static class Regions
             $"The box of {size} mm around {center} lies outside the scan, or between its voxel centres. The scan spans {Extent(Region.Whole(grid))}.");
     }
 
+    /// <summary>The upright box between two opposite corners.</summary>
+    public static (Vec3 Center, Mat3 Axes, Vec3 Size) BoxBetween(Vec3 first, Vec3 second) => ((first + second) / 2, Mat3.Identity, (second - first).Abs());
+
+    /// <summary>A ball in RAS mm.</summary>
+    public static Region FromBall(VoxelGrid grid, Vec3 center, double radius)
+    {
+        CheckBall(center, radius);
+        Region region = Region.Near(grid, center, radius * Mat3.Identity, index => (grid.CenterRas(index) - center).Length <= radius + Slack);
+        return region.Count > 0 ? region : throw new BadInputException(
+            $"The ball of radius {radius} mm around {center} lies outside the scan, or between its voxel centres. The scan spans {Extent(Region.Whole(grid))}.");
+    }
+
+    public static void CheckBall(Vec3 center, double radius)
+    {
+        if (!(center.IsFinite && radius is > 0 and < double.PositiveInfinity))
+        {
+            throw new BadInputException($"A ball needs a finite centre and a positive radius, not {radius} mm around {center}.");
+        }
+    }
+
     /// <summary>The voxels in both of two regions on one grid.</summary>
     public static Region Intersect(Region a, Region b)
     {

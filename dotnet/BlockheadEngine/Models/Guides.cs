@@ -37,6 +37,22 @@ internal sealed record Guides
 
     public IReadOnlyList<SampleSource> Samples { get; init; } = [];
 
+    /// <summary>With the regions and the samples read, so that a bad one is refused before any work.</summary>
+    public Guides ReadOn(VoxelGrid grid, ICollection<string> warnings)
+    {
+        // A repeat scan's grid may differ from this one by rounding.
+        static RegionSource Known(Region region) => (same, _) => region with { Grid = same };
+        static SampleSource Loaded(SampleSource sample)
+        {
+            Image image = sample.Read();
+            Regions.OnlyVolume(image, $"The sample '{sample.Name}'", "an image to sample");
+            return sample with { Read = () => image };
+        }
+
+        RegionSource[] Read(IEnumerable<RegionSource> sources) => [.. sources.Select(source => Known(source(grid, warnings)))];
+        return this with { Through = Read(Through), Avoid = Read(Avoid), Samples = [.. Samples.Select(Loaded)] };
+    }
+
     /// <summary>The first of them that a model does not take, in words; null if it takes all.</summary>
     public string? Beyond(GuideKinds taken) =>
         Atlas is not null && !taken.HasFlag(GuideKinds.Atlas) ? "use an atlas"

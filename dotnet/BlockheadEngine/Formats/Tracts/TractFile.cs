@@ -7,6 +7,8 @@ internal static class TractFile
 {
     public static bool IsNamedAsOne(string path) => Path.GetExtension(path).ToLowerInvariant() is ".tck" or ".trk" or ".vtk" or ".vtp";
 
+    public static BadInputException NotOne(string path) => new($"{path}: streamlines must be in a .tck, .trk, .vtk or .vtp file.");
+
     /// <summary>Hands over each line that has points, in RAS mm, so that a large tractogram need not be held.</summary>
     public static void Read(string path, ICollection<string> warnings, Action<Vec3[]> take, FileSource? source = null) => (source ?? FileSource.Disk).Read(path, stream =>
     {
@@ -16,7 +18,7 @@ internal static class TractFile
             ".trk" => TrkReader.Read(stream, path, warnings),
             ".vtk" => new LegacyVtkReader(AllBytes(stream, path), path).Read(),
             ".vtp" => new VtpReader(AllBytes(stream, path), path).Read(),
-            _ => throw new BadInputException($"{path}: streamlines must be in a .tck, .trk, .vtk or .vtp file."),
+            _ => throw NotOne(path),
         };
         long count = 0;
         foreach (Vec3[] line in lines.Where(line => line.Length > 0))
