@@ -20,6 +20,7 @@ internal sealed record FinishedFit(Candidate Candidate, IFit Fit, IReadOnlyList<
     public static FinishedFit Load(IReadOnlyDictionary<string, byte[]> files, Capacity.Lease room)
     {
         SavedFit saved = FitFolder.Load(files);
+        saved.OnWholeMap = image => room.Add("The fit's maps", MemoryCost.OfSparse(image));
         FitReport report = saved.Report;
         room.Add("The fit", MemoryCost.OfFit(saved.Region.Count, saved.Gradients.Count));
         room.Add("The fit's blocks", MemoryCost.BytesPerCell * MemoryCost.CheckedCells(saved.Fit.State.Blocks(), saved.Region.Grid));

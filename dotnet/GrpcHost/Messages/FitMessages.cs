@@ -1,5 +1,4 @@
 using Blockhead.Fitting;
-using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Models.Blocks;
 
@@ -10,16 +9,15 @@ internal static class FitMessages
 {
     public static Wire.Model ToMessage(this IModel model) => new() { Name = model.Name, Summary = model.Summary, Options = { model.Options.Select(ToMessage) } };
 
-    /// <summary>All but the mask and the start, which the host holds.</summary>
-    public static FitRequest ToRequest(this Wire.FitSettings message, IReadOnlyList<Vec3[]> tracts) => new()
+    /// <summary>All but the mask, the start and the guides, which the host holds.</summary>
+    public static FitRequest ToRequest(this Wire.FitSettings message) => new()
     {
         Model = message.Model is "" ? ModelCatalog.Default.Name : message.Model,
         Options = message.Options,
-        BoxRas = message.Box is { } box ? (box.Center.ToVec3("The box's center"), box.Axes.ToRows("The box"), box.Size.ToVec3("The box's size")) : null,
+        BoxRas = message.Box?.ToBox(),
         Sigma = message.HasSigma ? message.Sigma : null,
         TimeLimit = message.HasTimeLimit ? message.TimeLimit : null,
         Device = message.Device is "" ? DeviceChooser.Auto : message.Device,
-        Guides = new() { Tracts = tracts.Count == 0 ? [] : [new("The streamlines to start from", (_, take) => tracts.ToList().ForEach(take))] },
     };
 
     public static FitControl ToControl(this Wire.FitSettings message) => FitControl.Of(message.HasSeed ? message.Seed : null, message.HasThreads ? message.Threads : null);
@@ -72,7 +70,7 @@ internal static class FitMessages
             message.DefaultValue = option.Default;
         }
 
-        if (option.Kind != OptionKind.Choice)
+        if (option.Kind is OptionKind.Integer or OptionKind.Number)
         {
             (message.Minimum, message.Maximum) = (option.Minimum, option.Maximum);
         }

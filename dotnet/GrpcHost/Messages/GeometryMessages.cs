@@ -15,6 +15,8 @@ internal static class GeometryMessages
         ? new(axes[0].ToVec3(owner), axes[1].ToVec3(owner), axes[2].ToVec3(owner))
         : throw new BadInputException($"{owner} needs 3 axes, not {axes.Count}.");
 
+    public static (Vec3 Center, Mat3 Axes, Vec3 Size) ToBox(this Wire.Box box) => (box.Center.ToVec3("The box's center"), box.Axes.ToRows("The box"), box.Size.ToVec3("The box's size"));
+
     public static Wire.Grid ToMessage(this VoxelGrid grid) => new()
     {
         Shape = { (uint)grid.SizeI, (uint)grid.SizeJ, (uint)grid.SizeK },

@@ -10,10 +10,15 @@ internal static class ImageSender
 
     public static IEnumerable<Wire.ImagePiece> ToPieces(this Image image) => ToPieces(image.Grid, image.Volumes.Count, image.Volumes.SelectMany(volume => Pieces.Of<float>(volume)));
 
-    /// <summary>The same values in the same places in the world, on the smallest part of the grid that holds them.</summary>
+    /// <summary>The same values in the same places in the world, on the smallest part of the grid that holds them. Without any, that is its first voxel.</summary>
     public static RegionValues Cropped(this RegionValues values)
     {
         VoxelGrid whole = values.Region.Grid;
+        if (values.Region.Count == 0)
+        {
+            return values with { Region = new(new(1, 1, 1, whole.VoxelToRas, whole.OriginRas), []) };
+        }
+
         (int I, int J, int K)[] voxels = Array.ConvertAll(values.Region.Voxels, whole.Locate);
         (int i, int j, int k) = (voxels.Min(v => v.I), voxels.Min(v => v.J), voxels.Min(v => v.K));
         var part = new VoxelGrid(voxels.Max(v => v.I) - i + 1, voxels.Max(v => v.J) - j + 1, voxels.Max(v => v.K) - k + 1, whole.VoxelToRas, whole.ToRas(new(i, j, k)));

@@ -53,6 +53,8 @@ internal sealed class Capacity(HostLimits limits)
 
         public bool IsShared => Volatile.Read(ref holders) > 1;
 
+        public long Uploaded => uploaded;
+
         public void AddUpload(string name, long more)
         {
             uploaded += more;

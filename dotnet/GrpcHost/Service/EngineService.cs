@@ -65,7 +65,8 @@ internal sealed class EngineService : IDisposable
     {
         using Capacity.Lease room = capacity.ForCall();
         Wire.ScanFileNames? names = null;
-        var files = new UploadedFiles(await FileMessages.Receive(requests.SkipWhile(request => names is null && (names = request.Names) is not null).Select(request => request.File), room));
+        FileReceiver received = await new FileReceiver(room).AddAll(requests.SkipWhile(request => names is null && (names = request.Names) is not null).Select(request => request.File));
+        var files = new UploadedFiles(received.Finish());
         if (names is null)
         {
             throw CallException.OutOfOrder("The names of a scan's files must come first and once, and then only files.");
@@ -142,19 +143,12 @@ internal sealed class EngineService : IDisposable
     public async IAsyncEnumerable<Wire.FitResponse> Fit(IAsyncEnumerable<Wire.FitRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
     {
         using Capacity.Lease room = capacity.ForItem();
-        var tracts = new List<Vec3[]>();
-        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, room, request =>
-        {
-            if (request.Tracts is null)
-            {
-                return (request.Settings, request.InitialBlocks);
-            }
+        using var guides = new GuideReceiver(masks, room);
+        (Wire.FitSettings asked, List<Block> blocks) = await ReadWithBlocks(requests, room, request => guides.Add(request) ? (null, new()) : (request.Settings, request.InitialBlocks));
+        FitRequest wanted = guides.Finish(asked.ToRequest() with { Mask = MaskOf(asked), Start = StartOf(asked, blocks) }, asked);
 
-            tracts.AddBatch(request.Tracts, room);
-            return (null, new());
-        });
-        FitRequest wanted = asked.ToRequest(tracts) with { Mask = MaskOf(asked), Start = StartOf(asked, blocks) };
-        wanted.Check();
+        // A finished fit keeps the guides that define it, for the refits of a comparison.
+        long keptBytes = GuideInputs.Define(wanted.Check().Model) ? room.Uploaded : 0;
         using Capacity.Lease borrowed = scans.Borrow(asked.ScanId, out Scan scan);
         MemoryCost.CheckedCells(wanted.Start.Blocks(), scan.Grid);
         (scan, Region? region) = wanted.Locate(scan);
@@ -173,7 +167,7 @@ internal sealed class EngineService : IDisposable
                 yield return update;
             }
 
-            room.Settle(MemoryCost.Of(job.Result));
+            room.Settle(MemoryCost.Of(job.Result) + keptBytes);
             yield return new() { Summary = job.Result.ToSummary(id) };
             delivered = true;
         }
@@ -244,7 +238,10 @@ internal sealed class EngineService : IDisposable
     public async Task<Wire.LoadFitResponse> LoadFit(IAsyncEnumerable<Wire.LoadFitRequest> requests, CancellationToken cancel)
     {
         using Capacity.Lease room = capacity.ForItem();
-        Dictionary<string, byte[]> files = await FileMessages.Receive(requests.Select(request => request.File), room);
+        FileReceiver received = await new FileReceiver(room).AddAll(requests.Select(request => request.File));
+
+        // A subfolder has a map for each of many parts, and only the voxels that a part reaches are kept.
+        Dictionary<string, byte[]> files = received.Finish(inTurn: name => name.Contains('/', StringComparison.Ordinal));
         FinishedFit result = await shortJobs.Run(() => FinishedFit.Load(files, room), cancel);
         cancel.ThrowIfCancellationRequested();
         room.Settle(MemoryCost.Of(result) + files.Values.Sum(file => file.LongLength));
@@ -284,7 +281,7 @@ internal sealed class EngineService : IDisposable
         IAsyncEnumerable<TRequest> requests, Capacity.Lease room, Func<TRequest, (TSettings?, Wire.BlockBatch?)> open)
         where TSettings : class
     {
-        static CallException OutOfOrder() => CallException.OutOfOrder("The settings must come first and once, and then only blocks or, for a fit, streamlines.");
+        static CallException OutOfOrder() => CallException.OutOfOrder("The settings must come first and once, and then only blocks or, for a fit, streamlines and an atlas's files.");
         TSettings? settings = null;
         var blocks = new List<Block>();
         await foreach ((TSettings? offered, Wire.BlockBatch? batch) in requests.Select(open))

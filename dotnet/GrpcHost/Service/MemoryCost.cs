@@ -1,6 +1,7 @@
 using Blockhead.Comparison;
 using Blockhead.Formats;
 using Blockhead.Imaging;
+using Blockhead.Models;
 using Blockhead.Models.Blocks;
 
 namespace Blockhead.Host.Service;
@@ -30,7 +31,11 @@ internal static class MemoryCost
         fits.Sum(fit => OfImage(fit.Region.Grid, 1)) + fits.Take(1).Sum(fit => (refits ? 4 : 1) * OfFit(fit.Region.Count, fit.Gradients.Count));
 
     public static long Of(FinishedFit fit) =>
-        fit.Maps.Sum(map => sizeof(float) * map.Values.Values.LongLength) + sizeof(int) * (long)fit.Report.Voxels + (long)BytesPerBlock * fit.Report.Blocks;
+        fit.Maps.Sum(map => sizeof(float) * map.Values.Values.LongLength) + fit.Maps.Select(map => map.Values.Region.Voxels).Distinct().Sum(voxels => sizeof(int) * voxels.LongLength)
+        + (fit.Report.Blocks > 0 ? (long)BytesPerBlock * fit.Report.Blocks : OfShapes(fit.Fit));
+
+    /// <summary>A value and an index for each voxel that is not zero.</summary>
+    public static long OfSparse(Image image) => (sizeof(float) + sizeof(int)) * image.Volumes.Sum(volume => volume.LongLength - volume.AsSpan().Count(0f));
 
     /// <summary>The image that a file's header promises, as float32. Zero for a file that no reader would take for an image.</summary>
     public static long Unpacked(string name, byte[] file)
@@ -71,6 +76,10 @@ internal static class MemoryCost
         return cells <= most ? (long)cells : throw CallException.Exhausted(
             $"The {blocks.Count:N0} blocks overlap too much: together they cover about {cells:N0} voxels, and the limit on this grid is {most:N0}. Use fewer or smaller blocks.");
     }
+
+    private static long OfShapes(IFit fit) =>
+        fit.LineSets.SelectMany(set => set.Lines).Sum(line => 3 * sizeof(double) * line.LongLength)
+        + fit.Surfaces.Sum(surface => sizeof(float) * (surface.PointsRas.LongLength + surface.Triangles.Length + surface.Values.Sum(values => values.Numbers.LongLength)));
 
     private static double Cells(Block block, VoxelGrid grid, Mat3 toVoxel)
     {

@@ -10,7 +10,7 @@ from .comparison import Comparison, RankedFit
 from .errors import BadInputError, BlockheadError, CancelledError, HostError, NotFoundError, TokenError
 from .fascicles import Fascicle
 from .fit import Fit, History
-from .geometry import Box
+from .geometry import Ball, Box
 from .held import Mask
 from .images import Image
 from .job import Job, Progress
@@ -22,6 +22,7 @@ from .transport import Call, Transport
 
 __all__ = [
     "BadInputError",
+    "Ball",
     "Block",
     "BlockheadError",
     "Box",

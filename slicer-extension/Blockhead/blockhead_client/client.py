@@ -16,7 +16,7 @@ from .errors import BadInputError
 from .files import encode_files, read_folder
 from .fit import Fit
 from .geometry import encode_gradients, encode_grid
-from .held import Mask
+from .held import Mask, upload_mask
 from .host_process import HostProcess
 from .images import Image, decode_image, encode_image
 from .in_process_transport import InProcessTransport
@@ -139,12 +139,8 @@ class Client:
         return Scan(self._transport, uploaded.scan_id, uploaded.warnings)
 
     def upload_mask(self, data: ArrayLike, affine: ArrayLike) -> Mask:
-        """Sends an [i, j, k] array on any grid: a mask, whose zeros are outside, or a label map."""
-        array = np.asarray(data)
-        if array.ndim != 3:
-            raise BadInputError(f"A mask must have the axes [i, j, k], not the shape {array.shape}.")
-        image = (service.UploadMaskRequest(image=p) for p in encode_image(array[..., np.newaxis], affine))
-        return Mask(self._transport, response(self._transport, "UploadMask", image).mask_id)
+        """Sends an [i, j, k] array on any grid: a mask, whose zeros are outside, a label map or a sample."""
+        return upload_mask(self._transport, data, affine)
 
     def load_fit(self, source: str | os.PathLike[str] | Mapping[str, bytes]) -> Fit:
         """Rebuilds a fit from its folder or from `Fit.files()`. It needs no scan."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from .errors import BadInputError, HostError
 from .transport import CHUNK_BYTES
@@ -33,7 +34,8 @@ def decode_files(pieces: Iterable[fitting_pb2.FilePiece]) -> dict[str, bytes]:
 def read_folder(folder: Path) -> dict[str, bytes]:
     if not (folder / "report.json").is_file():
         raise BadInputError(f"{folder} is not a fit's folder: it has no report.json.")
-    return {path.name: path.read_bytes() for path in sorted(folder.iterdir()) if path.is_file()}
+    names = {path.name for path in folder.iterdir()} | _listed_files(folder)
+    return {name: (folder / name).read_bytes() for name in sorted(names) if (folder / name).is_file()}
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
@@ -45,11 +47,25 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     partial.mkdir(parents=True)
     try:
         for name, data in files.items():
-            if Path(name).name != name:
-                raise HostError(f"The host sent a file named {name!r}, which is not a bare name.")
+            if not _stays_inside(name):
+                raise HostError(f"The host sent a file named {name!r}, which would lie outside the folder.")
+            (partial / name).parent.mkdir(parents=True, exist_ok=True)
             (partial / name).write_bytes(data)
         if folder.exists():
             folder.rmdir()
         partial.rename(folder)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
+
+
+def _listed_files(folder: Path) -> set[str]:
+    """Only the report tells a fit's subfolders from the user's. If it is damaged, the engine says so."""
+    try:
+        return set(filter(_stays_inside, json.loads((folder / "report.json").read_bytes())["files"]))
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return set()
+
+
+def _stays_inside(name: str) -> bool:
+    """By the rules of Windows, which has more ways out."""
+    return all(part not in ("", "..") and PureWindowsPath(part).name == part for part in name.split("/"))

@@ -100,7 +100,7 @@ class Fit(Held):
         return decode_table(r.table for r in self._get("GetFascicleTable", service.GetFascicleTableRequest()))
 
     def map(self, name: str, *, crop: bool = False) -> Image:
-        """One of `maps`, on the scan's grid or, with `crop`, on the part of it that bounds the region."""
+        """One of `maps`, on the scan's grid or, with `crop`, on the part of it that the map covers."""
         return decode_image(r.image for r in self._get("GetMap", service.GetMapRequest(name=name, crop=crop)))
 
     def history(self) -> History:

@@ -27,6 +27,14 @@ class Box:
         return cls((a + b) / 2, np.abs(b - a))
 
 
+@dataclass(frozen=True, eq=False)
+class Ball:
+    """A region for a bundle to pass through or avoid, in RAS mm."""
+
+    center: ArrayLike
+    radius: float
+
+
 def encode_box(box: Box) -> imaging_pb2.Box:
     return imaging_pb2.Box(
         center=encode_vector(box.center, "A box's center"),

@@ -5,7 +5,11 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import TypeVar
 
-from .errors import CancelledError, HostError
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import BadInputError, CancelledError, HostError
+from .images import encode_image
 from .transport import Transport, response
 from .v1 import engine_service_pb2 as service
 
@@ -32,3 +36,11 @@ class Held:
 
 class Mask(Held):
     """A mask that the host holds. It can be used with any scan that it overlaps."""
+
+
+def upload_mask(transport: Transport, data: ArrayLike, affine: ArrayLike) -> Mask:
+    array = np.asarray(data)
+    if array.ndim != 3:
+        raise BadInputError(f"A mask must have the axes [i, j, k], not the shape {array.shape}.")
+    image = (service.UploadMaskRequest(image=p) for p in encode_image(array[..., np.newaxis], affine))
+    return Mask(transport, response(transport, "UploadMask", image).mask_id)

@@ -11,6 +11,7 @@ _KINDS = {
     fitting_pb2.OPTION_KIND_CHOICE: "choice",
     fitting_pb2.OPTION_KIND_INTEGER: "integer",
     fitting_pb2.OPTION_KIND_NUMBER: "number",
+    fitting_pb2.OPTION_KIND_TEXT: "text",
 }
 
 
@@ -19,7 +20,7 @@ class ModelOption:
     name: str
     help: str
     kind: str
-    """One of "choice", "integer" and "number"; "text" for a kind that is newer than this client."""
+    """One of "choice", "integer", "number" and "text", which also stands for any newer kind."""
     default: str | None
     """None where leaving the option out means "no limit" or "decide for me"."""
     choices: tuple[str, ...]

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Callable, Iterable, Mapping
-
-from numpy.typing import ArrayLike
 
 from .blocks import Block, encode_blocks
 from .fit import Fit
 from .geometry import Box, encode_box
+from .guides import GuideEncoder, Waypoints, bundle_options, encode_atlas
 from .held import Held, Mask
+from .images import Image
 from .job import Job, Progress
-from .tracts import encode_tracts
+from .tracts import Tracts, encode_tracts
 from .transport import Transport
 from .v1 import engine_service_pb2 as service
 from .v1 import fitting_pb2
@@ -27,11 +28,11 @@ class Scan(Held):
 
     def fit(
         self,
+        model: str | None = None,
         *,
         mask: Mask | None = None,
         label: int | None = None,
         box: Box | None = None,
-        model: str | None = None,
         options: Mapping[str, str | float] | None = None,
         sigma: float | None = None,
         time_limit: float | None = None,
@@ -39,8 +40,14 @@ class Scan(Held):
         threads: int | None = None,
         device: str | None = None,
         initial_blocks: Iterable[Block] = (),
-        tracts: Iterable[ArrayLike] = (),
+        tracts: Tracts = (),
         start: Fit | None = None,
+        atlas: str | os.PathLike[str] | None = None,
+        bundles: str | Iterable[str] | None = None,
+        through: Waypoints = (),
+        avoid: Waypoints = (),
+        bundle_name: str | None = None,
+        samples: Mapping[str, Mask | Image] | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> Fit:
         """Fits the voxels that lie in both `mask` and `box`, and waits for the result.
@@ -50,6 +57,11 @@ class Scan(Held):
         result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. `start` is a fit of the
         same model to continue from. `device` is auto, cpu, cuda or opencl. An exception in `on_progress`,
         or Ctrl-C, cancels the fit. Doubts about the input are logged as warnings before the search begins.
+
+        For the model "bundles": `atlas` is a name in the host's cache or a folder on this machine, and
+        `bundles` chooses among its bundles. The bundle called `bundle_name` passes `through` all of some
+        regions and none to `avoid`. `tracts` defines a bundle for each of its keys. Each of `samples` is
+        averaged into a column of that name.
         """
         with self.start_fit(
             mask=mask,
@@ -65,6 +77,12 @@ class Scan(Held):
             initial_blocks=initial_blocks,
             tracts=tracts,
             start=start,
+            atlas=atlas,
+            bundles=bundles,
+            through=through,
+            avoid=avoid,
+            bundle_name=bundle_name,
+            samples=samples,
             preview=on_progress is not None,
         ) as job:
             for progress in job:
@@ -76,11 +94,11 @@ class Scan(Held):
 
     def start_fit(
         self,
+        model: str | None = None,
         *,
         mask: Mask | None = None,
         label: int | None = None,
         box: Box | None = None,
-        model: str | None = None,
         options: Mapping[str, str | float] | None = None,
         sigma: float | None = None,
         time_limit: float | None = None,
@@ -88,18 +106,26 @@ class Scan(Held):
         threads: int | None = None,
         device: str | None = None,
         initial_blocks: Iterable[Block] = (),
-        tracts: Iterable[ArrayLike] = (),
+        tracts: Tracts = (),
         start: Fit | None = None,
+        atlas: str | os.PathLike[str] | None = None,
+        bundles: str | Iterable[str] | None = None,
+        through: Waypoints = (),
+        avoid: Waypoints = (),
+        bundle_name: str | None = None,
+        samples: Mapping[str, Mask | Image] | None = None,
         preview: bool = True,
     ) -> Job:
         """As `fit`, but returns once the fit has begun. With `preview`, progress brings blocks and a mesh."""
+        atlas_name, atlas_files = encode_atlas(atlas)
+        options = {**(options or {}), **bundle_options(bundles, bundle_name)}
         settings = fitting_pb2.FitSettings(
             scan_id=self.id,
             mask_id=None if mask is None else mask.id,
             mask_label=label,
             box=None if box is None else encode_box(box),
             model=model,
-            options={name: str(value) for name, value in (options or {}).items()},
+            options={name: str(value) for name, value in options.items()},
             sigma=sigma,
             time_limit=time_limit,
             seed=seed,
@@ -107,7 +133,13 @@ class Scan(Held):
             device=device,
             preview=preview,
             start_fit_id=None if start is None else start.id,
+            atlas=atlas_name,
         )
         blocks = [service.FitRequest(initial_blocks=batch) for batch in encode_blocks(initial_blocks)]
         lines = [service.FitRequest(tracts=batch) for batch in encode_tracts(tracts)]
-        return Job(self._transport, [service.FitRequest(settings=settings), *blocks, *lines])
+        with GuideEncoder(self._transport) as guides:
+            settings.through.extend(guides.waypoints(through))
+            settings.avoid.extend(guides.waypoints(avoid))
+            settings.samples.extend(guides.samples(samples or {}))
+            first = service.FitRequest(settings=settings)
+            return Job(self._transport, [first, *blocks, *lines, *atlas_files])

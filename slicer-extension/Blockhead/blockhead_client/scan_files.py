@@ -22,10 +22,10 @@ _NRRD_DATA_FILE = re.compile(rb"^data ?file:(?!=)(.*)$", re.IGNORECASE | re.MULT
 def encode_scan_files(**paths: str | os.PathLike[str] | None) -> Iterator[service.ReadScanRequest]:
     """`paths` are the fields of ScanFileNames. Files go by their paths, so that messages name them."""
     names = {role: Path(path).as_posix() for role, path in paths.items() if path is not None}
-    files = {name: _read(name) for name in names.values()}
+    files = {name: read_file(name) for name in names.values()}
     for name in _companions(names["scan"], files[names["scan"]]):
         if name not in files:
-            files[name] = _read(name)
+            files[name] = read_file(name)
     pieces = (service.ReadScanRequest(file=piece) for piece in encode_files(files))
     return chain([service.ReadScanRequest(names=service.ScanFileNames(**names))], pieces)
 
@@ -41,7 +41,7 @@ def _companions(scan: str, content: bytes) -> Iterator[str]:
         yield from [name for name in names if os.path.isfile(name)][:1]
 
 
-def _read(name: str) -> bytes:
+def read_file(name: str) -> bytes:
     try:
         return Path(name).read_bytes()
     except OSError as error:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +14,21 @@ from .v1 import fitting_pb2
 
 _MOST_POINTS = CHUNK_BYTES // 12
 
+Tracts = Union[Iterable[ArrayLike], Mapping[str, Iterable[ArrayLike]]]
 
-def encode_tracts(tracts: Iterable[ArrayLike]) -> Iterator[fitting_pb2.TractBatch]:
+
+def encode_tracts(tracts: Tracts) -> Iterator[fitting_pb2.TractBatch]:
+    if not isinstance(tracts, Mapping):
+        yield from _batches(tracts)
+        return
+    for name, lines in tracts.items():
+        # A set without lines must still get its row in the table.
+        for batch in list(_batches(lines)) or [fitting_pb2.TractBatch()]:
+            batch.name = name
+            yield batch
+
+
+def _batches(tracts: Iterable[ArrayLike]) -> Iterator[fitting_pb2.TractBatch]:
     lines: list[NDArray[np.float32]] = []
     points = 0
     for index, tract in enumerate(tracts):

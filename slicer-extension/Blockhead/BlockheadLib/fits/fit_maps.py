@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..drawing.map_volumes import add_map_nodes, column_count
 from ..mrml.nodes import Node
+from .fit_nodes import title_of
 from .fit_state import FitState
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ class FitMaps:
 
     def add(self, name: str, image: Image) -> Node:
         state = self._state
-        title, table = f"{state.name} {name}", state.record.gradient_table
+        title, table = f"{state.name} {title_of(name, 'map')}", state.record.gradient_table
         volume = state.nodes.derived(
             f"map {name}", lambda: add_map_nodes(title, name, image.data, image.affine, table)
         )

@@ -17,6 +17,13 @@ _ROLES = ("display", "storage", *_SINGLE_ROLES, *_NAMED_ROLES, _DERIVED)
 _COMPARISON = "BlockheadComparison"
 _DERIVED_AS = "Blockhead.Derived"
 _RESULT_NAME = "Blockhead.Result"
+_PART_NOUNS = {TRACTS: "lines"}
+
+
+def title_of(name: str, noun: str | None = None) -> str:
+    """A part such as "bundles/CST_L" has several nodes, so all but its surface say what they are."""
+    part = name.rpartition("/")[2]
+    return f"{part} {noun}" if noun and part != name else part
 
 
 class FitNodes:
@@ -41,7 +48,7 @@ class FitNodes:
             remove_node(nodes.pop(name))
         for name in names:
             if name not in nodes:
-                nodes[name] = node = make(f"{self._model.GetName()} {name}")
+                nodes[name] = node = make(f"{self._model.GetName()} {title_of(name, _PART_NOUNS.get(role))}")
                 node.SetAttribute(_RESULT_NAME, name)
                 self._model.AddNodeReferenceID(role, node.GetID())
                 put_beside(node, self._model)

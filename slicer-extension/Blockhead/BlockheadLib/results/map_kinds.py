@@ -29,4 +29,5 @@ def main_map(columns: Mapping[str, int], has_peaks: bool) -> str | None:
 
 
 def _own(columns: Mapping[str, int]) -> dict[str, int]:
-    return {name: n for name, n in columns.items() if name not in _OF_EVERY_MODEL}
+    """Those of the whole fit. A name with a folder is that of one part among many, such as a bundle."""
+    return {name: n for name, n in columns.items() if name not in _OF_EVERY_MODEL and "/" not in name}

@@ -41,14 +41,16 @@ class CompareResponse(_message.Message):
     def __init__(self, ranking: _Optional[_Union[_comparing_pb2.Ranking, _Mapping]] = ..., best_model: _Optional[_Union[_imaging_pb2.ImagePiece, _Mapping]] = ..., html: _Optional[_Union[_fitting_pb2.FilePiece, _Mapping]] = ...) -> None: ...
 
 class FitRequest(_message.Message):
-    __slots__ = ["initial_blocks", "settings", "tracts"]
+    __slots__ = ["atlas_file", "initial_blocks", "settings", "tracts"]
+    ATLAS_FILE_FIELD_NUMBER: _ClassVar[int]
     INITIAL_BLOCKS_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     TRACTS_FIELD_NUMBER: _ClassVar[int]
+    atlas_file: _fitting_pb2.FilePiece
     initial_blocks: _blocks_pb2.BlockBatch
     settings: _fitting_pb2.FitSettings
     tracts: _fitting_pb2.TractBatch
-    def __init__(self, settings: _Optional[_Union[_fitting_pb2.FitSettings, _Mapping]] = ..., initial_blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ..., tracts: _Optional[_Union[_fitting_pb2.TractBatch, _Mapping]] = ...) -> None: ...
+    def __init__(self, settings: _Optional[_Union[_fitting_pb2.FitSettings, _Mapping]] = ..., initial_blocks: _Optional[_Union[_blocks_pb2.BlockBatch, _Mapping]] = ..., tracts: _Optional[_Union[_fitting_pb2.TractBatch, _Mapping]] = ..., atlas_file: _Optional[_Union[_fitting_pb2.FilePiece, _Mapping]] = ...) -> None: ...
 
 class FitResponse(_message.Message):
     __slots__ = ["blocks", "fit_id", "mesh", "progress", "summary"]

@@ -9,6 +9,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 OPTION_KIND_CHOICE: OptionKind
 OPTION_KIND_INTEGER: OptionKind
 OPTION_KIND_NUMBER: OptionKind
+OPTION_KIND_TEXT: OptionKind
 OPTION_KIND_UNSPECIFIED: OptionKind
 
 class FileHeader(_message.Message):
@@ -28,7 +29,7 @@ class FilePiece(_message.Message):
     def __init__(self, header: _Optional[_Union[FileHeader, _Mapping]] = ..., chunk: _Optional[_Union[_imaging_pb2.Chunk, _Mapping]] = ...) -> None: ...
 
 class FitSettings(_message.Message):
-    __slots__ = ["box", "device", "mask_id", "mask_label", "model", "options", "preview", "scan_id", "seed", "sigma", "start_fit_id", "threads", "time_limit"]
+    __slots__ = ["atlas", "avoid", "box", "device", "mask_id", "mask_label", "model", "options", "preview", "samples", "scan_id", "seed", "sigma", "start_fit_id", "threads", "through", "time_limit"]
     class OptionsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -36,6 +37,8 @@ class FitSettings(_message.Message):
         key: str
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    ATLAS_FIELD_NUMBER: _ClassVar[int]
+    AVOID_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
     MASK_ID_FIELD_NUMBER: _ClassVar[int]
@@ -43,12 +46,16 @@ class FitSettings(_message.Message):
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     PREVIEW_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
     SCAN_ID_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     SIGMA_FIELD_NUMBER: _ClassVar[int]
     START_FIT_ID_FIELD_NUMBER: _ClassVar[int]
     THREADS_FIELD_NUMBER: _ClassVar[int]
+    THROUGH_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_FIELD_NUMBER: _ClassVar[int]
+    atlas: str
+    avoid: _containers.RepeatedCompositeFieldContainer[Waypoint]
     box: _imaging_pb2.Box
     device: str
     mask_id: str
@@ -56,13 +63,15 @@ class FitSettings(_message.Message):
     model: str
     options: _containers.ScalarMap[str, str]
     preview: bool
+    samples: _containers.RepeatedCompositeFieldContainer[SampledImage]
     scan_id: str
     seed: int
     sigma: float
     start_fit_id: str
     threads: int
+    through: _containers.RepeatedCompositeFieldContainer[Waypoint]
     time_limit: float
-    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., device: _Optional[str] = ..., start_fit_id: _Optional[str] = ...) -> None: ...
+    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., device: _Optional[str] = ..., start_fit_id: _Optional[str] = ..., atlas: _Optional[str] = ..., through: _Optional[_Iterable[_Union[Waypoint, _Mapping]]] = ..., avoid: _Optional[_Iterable[_Union[Waypoint, _Mapping]]] = ..., samples: _Optional[_Iterable[_Union[SampledImage, _Mapping]]] = ...) -> None: ...
 
 class FitSummary(_message.Message):
     __slots__ = ["aicc", "block_count", "device", "fascicle_count", "file_names", "fit_id", "k", "line_sets", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "surfaces", "tables", "tensor_aicc", "warnings"]
@@ -180,13 +189,33 @@ class ResultInfo(_message.Message):
     name: str
     def __init__(self, name: _Optional[str] = ..., description: _Optional[str] = ...) -> None: ...
 
+class SampledImage(_message.Message):
+    __slots__ = ["mask_id", "name"]
+    MASK_ID_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    mask_id: str
+    name: str
+    def __init__(self, name: _Optional[str] = ..., mask_id: _Optional[str] = ...) -> None: ...
+
 class TractBatch(_message.Message):
-    __slots__ = ["point_counts", "points"]
+    __slots__ = ["name", "point_counts", "points"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     POINTS_FIELD_NUMBER: _ClassVar[int]
     POINT_COUNTS_FIELD_NUMBER: _ClassVar[int]
+    name: str
     point_counts: _containers.RepeatedScalarFieldContainer[int]
     points: bytes
-    def __init__(self, point_counts: _Optional[_Iterable[int]] = ..., points: _Optional[bytes] = ...) -> None: ...
+    def __init__(self, point_counts: _Optional[_Iterable[int]] = ..., points: _Optional[bytes] = ..., name: _Optional[str] = ...) -> None: ...
+
+class Waypoint(_message.Message):
+    __slots__ = ["ball", "box", "mask_id"]
+    BALL_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    MASK_ID_FIELD_NUMBER: _ClassVar[int]
+    ball: _imaging_pb2.Ball
+    box: _imaging_pb2.Box
+    mask_id: str
+    def __init__(self, mask_id: _Optional[str] = ..., ball: _Optional[_Union[_imaging_pb2.Ball, _Mapping]] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ...) -> None: ...
 
 class OptionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -13,7 +13,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x62lockhead/v1/imaging.proto\x12\x0c\x62lockhead.v1\")\n\x06Vector\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\t\n\x01z\x18\x03 \x01(\x01\"+\n\x04Grid\x12\r\n\x05shape\x18\x01 \x03(\r\x12\x14\n\x0cvoxel_to_ras\x18\x02 \x03(\x01\"O\n\rGradientTable\x12\x10\n\x08\x62_values\x18\x01 \x03(\x01\x12,\n\x0e\x64irections_ras\x18\x02 \x03(\x0b\x32\x14.blockhead.v1.Vector\"s\n\x03\x42ox\x12$\n\x06\x63\x65nter\x18\x01 \x01(\x0b\x32\x14.blockhead.v1.Vector\x12\"\n\x04\x61xes\x18\x02 \x03(\x0b\x32\x14.blockhead.v1.Vector\x12\"\n\x04size\x18\x03 \x01(\x0b\x32\x14.blockhead.v1.Vector\"\xcd\x01\n\x0bImageHeader\x12 \n\x04grid\x18\x01 \x01(\x0b\x32\x12.blockhead.v1.Grid\x12\x14\n\x0cvolume_count\x18\x02 \x01(\r\x12-\n\x0bsample_type\x18\x03 \x01(\x0e\x32\x18.blockhead.v1.SampleType\x12&\n\naxis_order\x18\x04 \x03(\x0e\x32\x12.blockhead.v1.Axis\x12\x12\n\x05slope\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tintercept\x18\x06 \x01(\x01\x42\x08\n\x06_slope\"%\n\x05\x43hunk\x12\x0e\n\x06offset\x18\x01 \x01(\x04\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"j\n\nImagePiece\x12+\n\x06header\x18\x01 \x01(\x0b\x32\x19.blockhead.v1.ImageHeaderH\x00\x12$\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x13.blockhead.v1.ChunkH\x00\x42\t\n\x07\x63ontent\"\x86\x01\n\tScanPiece\x12\x11\n\x07warning\x18\x01 \x01(\tH\x00\x12\x30\n\tgradients\x18\x02 \x01(\x0b\x32\x1b.blockhead.v1.GradientTableH\x00\x12)\n\x05image\x18\x03 \x01(\x0b\x32\x18.blockhead.v1.ImagePieceH\x00\x42\t\n\x07\x63ontent*\x95\x02\n\nSampleType\x12\x1b\n\x17SAMPLE_TYPE_UNSPECIFIED\x10\x00\x12\x15\n\x11SAMPLE_TYPE_UINT8\x10\x01\x12\x14\n\x10SAMPLE_TYPE_INT8\x10\x02\x12\x16\n\x12SAMPLE_TYPE_UINT16\x10\x03\x12\x15\n\x11SAMPLE_TYPE_INT16\x10\x04\x12\x16\n\x12SAMPLE_TYPE_UINT32\x10\x05\x12\x15\n\x11SAMPLE_TYPE_INT32\x10\x06\x12\x16\n\x12SAMPLE_TYPE_UINT64\x10\x07\x12\x15\n\x11SAMPLE_TYPE_INT64\x10\x08\x12\x17\n\x13SAMPLE_TYPE_FLOAT32\x10\t\x12\x17\n\x13SAMPLE_TYPE_FLOAT64\x10\n*Q\n\x04\x41xis\x12\x14\n\x10\x41XIS_UNSPECIFIED\x10\x00\x12\n\n\x06\x41XIS_I\x10\x01\x12\n\n\x06\x41XIS_J\x10\x02\x12\n\n\x06\x41XIS_K\x10\x03\x12\x0f\n\x0b\x41XIS_VOLUME\x10\x04\x42\x18\xaa\x02\x15\x42lockhead.Protocol.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1a\x62lockhead/v1/imaging.proto\x12\x0c\x62lockhead.v1\")\n\x06Vector\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\x12\t\n\x01z\x18\x03 \x01(\x01\"+\n\x04Grid\x12\r\n\x05shape\x18\x01 \x03(\r\x12\x14\n\x0cvoxel_to_ras\x18\x02 \x03(\x01\"O\n\rGradientTable\x12\x10\n\x08\x62_values\x18\x01 \x03(\x01\x12,\n\x0e\x64irections_ras\x18\x02 \x03(\x0b\x32\x14.blockhead.v1.Vector\"s\n\x03\x42ox\x12$\n\x06\x63\x65nter\x18\x01 \x01(\x0b\x32\x14.blockhead.v1.Vector\x12\"\n\x04\x61xes\x18\x02 \x03(\x0b\x32\x14.blockhead.v1.Vector\x12\"\n\x04size\x18\x03 \x01(\x0b\x32\x14.blockhead.v1.Vector\"<\n\x04\x42\x61ll\x12$\n\x06\x63\x65nter\x18\x01 \x01(\x0b\x32\x14.blockhead.v1.Vector\x12\x0e\n\x06radius\x18\x02 \x01(\x01\"\xcd\x01\n\x0bImageHeader\x12 \n\x04grid\x18\x01 \x01(\x0b\x32\x12.blockhead.v1.Grid\x12\x14\n\x0cvolume_count\x18\x02 \x01(\r\x12-\n\x0bsample_type\x18\x03 \x01(\x0e\x32\x18.blockhead.v1.SampleType\x12&\n\naxis_order\x18\x04 \x03(\x0e\x32\x12.blockhead.v1.Axis\x12\x12\n\x05slope\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x11\n\tintercept\x18\x06 \x01(\x01\x42\x08\n\x06_slope\"%\n\x05\x43hunk\x12\x0e\n\x06offset\x18\x01 \x01(\x04\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\"j\n\nImagePiece\x12+\n\x06header\x18\x01 \x01(\x0b\x32\x19.blockhead.v1.ImageHeaderH\x00\x12$\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x13.blockhead.v1.ChunkH\x00\x42\t\n\x07\x63ontent\"\x86\x01\n\tScanPiece\x12\x11\n\x07warning\x18\x01 \x01(\tH\x00\x12\x30\n\tgradients\x18\x02 \x01(\x0b\x32\x1b.blockhead.v1.GradientTableH\x00\x12)\n\x05image\x18\x03 \x01(\x0b\x32\x18.blockhead.v1.ImagePieceH\x00\x42\t\n\x07\x63ontent*\x95\x02\n\nSampleType\x12\x1b\n\x17SAMPLE_TYPE_UNSPECIFIED\x10\x00\x12\x15\n\x11SAMPLE_TYPE_UINT8\x10\x01\x12\x14\n\x10SAMPLE_TYPE_INT8\x10\x02\x12\x16\n\x12SAMPLE_TYPE_UINT16\x10\x03\x12\x15\n\x11SAMPLE_TYPE_INT16\x10\x04\x12\x16\n\x12SAMPLE_TYPE_UINT32\x10\x05\x12\x15\n\x11SAMPLE_TYPE_INT32\x10\x06\x12\x16\n\x12SAMPLE_TYPE_UINT64\x10\x07\x12\x15\n\x11SAMPLE_TYPE_INT64\x10\x08\x12\x17\n\x13SAMPLE_TYPE_FLOAT32\x10\t\x12\x17\n\x13SAMPLE_TYPE_FLOAT64\x10\n*Q\n\x04\x41xis\x12\x14\n\x10\x41XIS_UNSPECIFIED\x10\x00\x12\n\n\x06\x41XIS_I\x10\x01\x12\n\n\x06\x41XIS_J\x10\x02\x12\n\n\x06\x41XIS_K\x10\x03\x12\x0f\n\x0b\x41XIS_VOLUME\x10\x04\x42\x18\xaa\x02\x15\x42lockhead.Protocol.V1b\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'blockhead_client.v1.imaging_pb2', globals())
@@ -21,10 +21,10 @@ if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
   DESCRIPTOR._serialized_options = b'\252\002\025Blockhead.Protocol.V1'
-  _SAMPLETYPE._serialized_start=823
-  _SAMPLETYPE._serialized_end=1100
-  _AXIS._serialized_start=1102
-  _AXIS._serialized_end=1183
+  _SAMPLETYPE._serialized_start=885
+  _SAMPLETYPE._serialized_end=1162
+  _AXIS._serialized_start=1164
+  _AXIS._serialized_end=1245
   _VECTOR._serialized_start=44
   _VECTOR._serialized_end=85
   _GRID._serialized_start=87
@@ -33,12 +33,14 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _GRADIENTTABLE._serialized_end=211
   _BOX._serialized_start=213
   _BOX._serialized_end=328
-  _IMAGEHEADER._serialized_start=331
-  _IMAGEHEADER._serialized_end=536
-  _CHUNK._serialized_start=538
-  _CHUNK._serialized_end=575
-  _IMAGEPIECE._serialized_start=577
-  _IMAGEPIECE._serialized_end=683
-  _SCANPIECE._serialized_start=686
-  _SCANPIECE._serialized_end=820
+  _BALL._serialized_start=330
+  _BALL._serialized_end=390
+  _IMAGEHEADER._serialized_start=393
+  _IMAGEHEADER._serialized_end=598
+  _CHUNK._serialized_start=600
+  _CHUNK._serialized_end=637
+  _IMAGEPIECE._serialized_start=639
+  _IMAGEPIECE._serialized_end=745
+  _SCANPIECE._serialized_start=748
+  _SCANPIECE._serialized_end=882
 # @@protoc_insertion_point(module_scope)

@@ -22,6 +22,14 @@ SAMPLE_TYPE_UINT64: SampleType
 SAMPLE_TYPE_UINT8: SampleType
 SAMPLE_TYPE_UNSPECIFIED: SampleType
 
+class Ball(_message.Message):
+    __slots__ = ["center", "radius"]
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_FIELD_NUMBER: _ClassVar[int]
+    center: Vector
+    radius: float
+    def __init__(self, center: _Optional[_Union[Vector, _Mapping]] = ..., radius: _Optional[float] = ...) -> None: ...
+
 class Box(_message.Message):
     __slots__ = ["axes", "center", "size"]
     AXES_FIELD_NUMBER: _ClassVar[int]
