@@ -8,7 +8,7 @@ internal sealed class Canvas : IDisposable
 {
     private const int Fineness = 2;
 
-    /// <summary>In pixels: a surface gets a contour where what lies beside it is this much further away.</summary>
+    /// <summary>In pixels: a surface gets a contour where the depth beside it jumps by this much.</summary>
     private const float ContourDepth = 6;
 
     /// <summary>A pixel's red, green and blue are multiples of this. The eye hardly sees it, and the picture compresses to half.</summary>
@@ -101,10 +101,12 @@ internal sealed class Canvas : IDisposable
 
     private Vector3 Sample(int sample, Colour background)
     {
-        float limit = depths[sample] + ContourDepth;
-        Colour colour = limit < Empty ? colours[sample] : background;
+        Colour colour = depths[sample] < Empty ? colours[sample] : background;
+
+        // The second difference is nothing on a plane, however steep.
+        float limit = 2 * depths[sample] + ContourDepth;
         bool isContour = sample >= columns && sample < (rows - 1) * columns
-            && (depths[sample - 1] > limit || depths[sample + 1] > limit || depths[sample - columns] > limit || depths[sample + columns] > limit);
+            && (depths[sample - 1] + depths[sample + 1] > limit || depths[sample - columns] + depths[sample + columns] > limit);
         return (isContour ? contourLight : 1) * new Vector3(colour.Red, colour.Green, colour.Blue);
     }
 }

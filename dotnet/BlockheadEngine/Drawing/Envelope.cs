@@ -27,12 +27,12 @@ internal static class Envelope
         }
 
         // A cell is no thicker than the tissue, or a single slice would fall between two.
-        Vec3 voxels = Vec3.Max(high - low, Vec3.Zero) + new Vec3(1, 1, 1), spacing = grid.Spacing;
+        Vec3 one = new(1, 1, 1), voxels = Vec3.Max(high - low, Vec3.Zero) + one, spacing = grid.Spacing;
         double cell = Math.Max(voxels.X * spacing.X, Math.Max(voxels.Y * spacing.Y, voxels.Z * spacing.Z)) / Cells;
         double Step(int axis) => Math.Min(cell / spacing[axis], voxels[axis] / 2);
         int Count(int axis) => (int)(voxels[axis] / Step(axis) + 2 * Margin + 1);
         Mat3 steps = grid.VoxelToRas * Mat3.Diagonal(Step(0), Step(1), Step(2));
-        var coarse = new Volume(new(Count(0), Count(1), Count(2), steps, grid.ToRas(low - new Vec3(0.5, 0.5, 0.5)) - steps * new Vec3(Margin, Margin, Margin)), 1);
+        var coarse = new Volume(new(Count(0), Count(1), Count(2), steps, grid.ToRas(low - one / 2) - steps * ((Margin - 0.5) * one)), 1);
         for (int place = 0; place < coarse.Values.Length; place++)
         {
             Vec3 at = mask.ToVoxel(coarse.Grid.CenterRas(place));

@@ -98,7 +98,8 @@ internal sealed class BundlePictures
 
     private string Small(View view, Bundle bundle, string caption)
     {
-        Vec3? start = bundle.Status == Bundle.NotFound ? null : small.Place(view, ProfileCards.Node(bundle, 0)) / PixelsPerUnit;
+        int first = Array.FindIndex(bundle.Profile.GetValueOrDefault("fa", []), double.IsFinite);
+        Vec3? start = first < 0 ? null : small.Place(view, ProfileCards.Node(bundle, first)) / PixelsPerUnit;
         return Figure(small, view, [bundle], caption).ToHtml(marks: start is { IsFinite: true } at ? $"""<circle class="start" cx="{at.X:F1}" cy="{at.Y:F1}" r="3.5"/>""" : "");
     }
 

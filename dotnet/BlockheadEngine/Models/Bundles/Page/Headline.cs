@@ -24,9 +24,9 @@ internal static class Headline
     {
         int Count(string status) => record.Bundles.Count(bundle => bundle.Status == status);
         (int total, int found) = (record.Bundles.Count, Count(Bundle.Found));
-        string counts = record.Bundles is [var only] ? $"{Html.Escape(only.Name.Short)} is {only.Status}"
+        string counts = record.Bundles is [var only] ? $"The bundle {Html.Escape(only.Name.Short)} is {only.Status}"
             : found == total ? $"All {total} bundles found"
-            : $"{found} of {total} bundles found{string.Concat(Statuses.Skip(1).Where(status => Count(status.Name) > 0).Select(status => $", {Count(status.Name)} {status.Name}"))}";
+            : $"{total} bundles: {string.Join(", ", Statuses.Where(status => Count(status.Name) > 0).Select(status => $"{Count(status.Name)} {status.Name}"))}";
         bool isPoor = record.Correlation < SoundCorrelation || 2 * (found + Count(Bundle.Cut)) < total;
         string mood = isPoor ? "poor" : found == total && record.InputWarnings.Count == 0 ? "good" : "mixed";
         return $"""

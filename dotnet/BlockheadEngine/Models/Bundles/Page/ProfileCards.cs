@@ -25,7 +25,7 @@ internal static class ProfileCards
         Bundle[][] cards = [.. record.Bundles.Select(WithPartner).DistinctBy(card => $"{card[0].Name.Short} {card[^1].Name.Short}").Where(card => card.Any(HasValues))];
         return cards.Length == 0 ? "" : $"""
             <h2>Along each bundle</h2>
-            <p class="note">A profile has {Bundle.Nodes} nodes, and starts at the ring in the picture. It has a gap where the bundle leaves the field of view or the white matter.</p>
+            <p class="note">A profile has {Bundle.Nodes} nodes, and its line begins at the ring in the picture. It has a gap where the bundle leaves the field of view or the white matter.</p>
             {Each(cards, card => Card(card, measures, pictures, record.HeadAxes))}
             """;
     }
