@@ -94,7 +94,7 @@ public class BundlePageTests
         string words = Words(Page(Record(Rod(title) with { Source = "atlas" }) with { Atlas = "/patients/Smith/ours/", Correlation = correlation }));
         Assert.Contains($"The atlas (ours) fits this head {verdict}", words, StringComparison.Ordinal);
         Assert.DoesNotContain("Smith", words, StringComparison.Ordinal);
-        Assert.Equal(isPublished, words.Contains(PublishedAtlas.Default.Name, StringComparison.Ordinal));
+        Assert.Equal(isPublished, words.Contains("Yeh", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -56,7 +56,7 @@ internal static class BundlePage
     /// <summary>The published atlas is known by its own names for its bundles, as a user may keep it in a folder of any name.</summary>
     private static string Credit(BundleRecord record) =>
         record.Bundles.Any(bundle => bundle.Source == "atlas" && BundleNames.Known.Any(known => known.InAtlas == bundle.Name.InAtlas))
-            ? $"<p>The bundles are defined by the atlas {PublishedAtlas.Default.Name}. {Escape(PublishedAtlas.Default.Terms)}</p>"
+            ? Each(PublishedAtlas.Default.Terms.ReplaceLineEndings("\n").Split("\n\n"), paragraph => $"<p>{Escape(paragraph)}</p>")
             : "";
 
     private static string Notes(BundleRecord record, Measure[] measures) => $"""
