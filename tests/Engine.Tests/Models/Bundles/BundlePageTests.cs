@@ -146,7 +146,9 @@ public class BundlePageTests
     {
         BundleName name = BundleNames.Of(title);
         Vec3[] line = [.. Enumerable.Range(0, Bundle.Nodes).Select(node => (pose ?? Mat3.Identity) * new Vec3(name.Side == Side.Left ? -15 : 15, 0.4 * node - 20, 0))];
-        Region inside = grid is null ? Region.Where(Grid, voxel => line.Any(point => (point - Grid.CenterRas(voxel)).Length < 6)) : Region.Whole(grid);
+        Vec3 along = (line[^1] - line[0]).Unit();
+        double Distance(Vec3 offset) => (offset - Math.Clamp(offset.Dot(along), 0, 40) * along).Length;
+        Region inside = grid is null ? Region.Where(Grid, voxel => Distance(Grid.CenterRas(voxel) - line[0]) < 6) : Region.Whole(grid);
         Dictionary<string, double> values = new() { ["volume"] = 12345, ["length"] = 40, ["fa"] = 0.5, ["md"] = 8e-4, ["ad"] = 1.2e-3, ["rd"] = 6e-4, ["density"] = 0.45, ["seen"] = 1 };
         Dictionary<string, double[]> profile = new(values.Select(value => KeyValuePair.Create(value.Key, Array.ConvertAll(line, _ => value.Value))))
         {
