@@ -13,6 +13,7 @@ from pathlib import Path
 import nibabel
 import numpy as np
 import pytest
+import small_head
 from blockhead_client import BadInputError, BlockheadError, CancelledError, Client, NotFoundError, Scan
 from blockhead_client.images import encode_image
 from blockhead_client.v1 import engine_service_pb2 as service
@@ -62,6 +63,14 @@ def stalled_upload(client, mebibytes):
         yield keep_open
     finally:
         over.set()
+
+
+def test_a_map_for_each_of_many_bundles_is_not_counted_as_a_whole_volume(blockhead):
+    line = small_head.head_lines("bridge")[:1]
+    with limited(blockhead, "--max-upload 8") as (_, client):
+        fit = small_head.upload(client).fit("bundles", tracts={f"b{n}": line for n in range(40)})
+        assert 4 * np.prod(small_head.SHAPE) * sum(fit.map_volumes.values()) > 8 << 20
+        assert client.load_fit(fit.files()).maps == fit.maps
 
 
 def test_sizes_and_counts_are_bounded_and_release_makes_room(blockhead):

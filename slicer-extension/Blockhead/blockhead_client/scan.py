@@ -142,4 +142,5 @@ class Scan(Held):
             settings.avoid.extend(guides.waypoints(avoid))
             settings.samples.extend(guides.samples(samples or {}))
             first = service.FitRequest(settings=settings)
-            return Job(self._transport, [first, *blocks, *lines, *atlas_files])
+            job = Job(self._transport, [first, *blocks, *lines, *atlas_files])
+        return job

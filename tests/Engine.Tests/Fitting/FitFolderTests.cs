@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
@@ -88,6 +89,41 @@ public sealed class FitFolderTests : IDisposable
     }
 
     [Fact]
+    public void A_subfolder_is_replaced_and_the_users_files_in_it_stay()
+    {
+        string parts = Path.Combine(Target, "parts");
+        SaveWith("parts/a", "parts/b");
+        File.WriteAllText(Path.Combine(parts, "mine"), "");
+
+        SaveWith("parts/b", "parts/c");
+        Assert.Equal(["b", "c", "mine"], Entries(parts));
+        Assert.Contains("parts/mine is not part of the earlier fit", Refusal(() => SaveWith("parts/mine")));
+        SaveWith("others/a");
+        Assert.Equal(["mine"], Entries(parts));
+        SaveWith("parts/d");
+        Assert.Equal(["d", "mine"], Entries(parts));
+        Assert.Equal(["parts", "report.json"], Entries(Target));
+        Assert.Equal(["fit"], Entries(home));
+
+        File.WriteAllText(Path.Combine(Target, "others"), "");
+        Assert.Contains("others is not part of the earlier fit", Refusal(() => SaveWith("others/a")));
+    }
+
+    [Fact]
+    public void A_subfolder_that_a_killed_save_had_moved_is_replaced()
+    {
+        string staged = Directory.CreateDirectory(Path.Combine(Target, ".blockhead-partial-0")).FullName;
+        File.WriteAllText(Path.Combine(staged, ".moving"), "parts\nreport.json");
+        File.WriteAllText(Path.Combine(staged, "report.json"), "");
+        File.WriteAllText(Path.Combine(Directory.CreateDirectory(Path.Combine(Target, "parts")).FullName, "old"), "");
+
+        SaveWith("parts/new");
+
+        Assert.Equal(["parts", "report.json"], Entries(Target));
+        Assert.Equal(["new"], Entries(Path.Combine(Target, "parts")));
+    }
+
+    [Fact]
     public void A_failed_save_leaves_the_earlier_fit_as_it_was()
     {
         FitFolder.Save(Result, Target, replace: false);
@@ -136,4 +172,10 @@ public sealed class FitFolderTests : IDisposable
         file.Write(stream);
         return stream.ToArray();
     });
+
+    private void SaveWith(params string[] names)
+    {
+        FitReport report = Result.Report with { Files = [.. names, FitFolder.ReportFile] };
+        new OutputFolder(Target).Write([.. report.Files.Select(name => new FitFile(name, stream => JsonSerializer.Serialize(stream, report, FitJson.Default.FitReport)))], replace: true);
+    }
 }

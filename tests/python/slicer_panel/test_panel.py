@@ -278,6 +278,20 @@ def test_models_and_options_come_from_the_engine(panel):
     assert not (limit.visible or ui.blockControls.visible) and ui.mapButton.enabled
 
 
+def test_a_text_option_reaches_the_engine(panel):
+    ui = panel.ui
+    ui.advancedSection.collapsed = False
+    choose(ui.modelCombo, [model.name for model in panel.logic.models()].index("bundles"))
+    name = wrap(ui.optionPages.real.findChild(QtWidgets.QLineEdit, "bundles bundle-name"))
+    assert name.visible
+    name.text = "motor"
+    scene.add_dwi()
+    ui.regionSelector.setCurrentNode(scene.add_roi())
+    click(ui.fitButton)
+    run_until(lambda: ui.fitButton.enabled)
+    assert "a bundle's name" in ui.errorLabel.text
+
+
 def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_path):
     ui, layers = panel.ui, slicer.util.setSliceViewerLayers
     blocks = fit_box(panel)
