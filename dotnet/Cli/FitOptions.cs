@@ -38,11 +38,16 @@ internal sealed class FitOptions
     public (FitRequest Request, IModel Model) Check(ParseResult parsed, bool fitsHere)
     {
         FitRequest request = Request(parsed);
-        IModel chosen = (request with { Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check().Model;
-        return parsed.GetValue(init) is null ? (request, chosen)
-            : request.Guides.Tracts.Count > 0 && chosen is IResumableModel ? throw new BadInputException("Give one start: either --tracts or --init.")
-            : chosen is IResumableModel ? (request, chosen)
-            : throw new BadInputException($"{init.Name} starts from blocks, which the model '{chosen.Name}' does not have.");
+        IModel chosen = ModelCatalog.Find(request.Model);
+        (bool hasInit, bool hasTracts) = (parsed.GetValue(init) is not null, request.Guides.Tracts.Count > 0);
+        string? fault = hasInit && chosen is not IResumableModel ? init.Name : hasTracts && !chosen.Takes.HasFlag(GuideKinds.Tracts) ? "--tracts" : null;
+        if (fault is not null || (hasInit && hasTracts))
+        {
+            throw new BadInputException(fault is not null ? $"{fault} starts from blocks, which the model '{chosen.Name}' does not have." : "Give one start: either --tracts or --init.");
+        }
+
+        (request with { Device = !fitsHere && request.Device is "cuda" or "opencl" ? DeviceChooser.Auto : request.Device }).Check();
+        return (request, chosen);
     }
 
     public ConsoleFit Job(ParseResult parsed, string folder, bool replace) =>

@@ -25,7 +25,7 @@ def sources():
     """The code of each file in a layer's folder, without its comments."""
     paths = [path.relative_to(ENGINE) for path in ENGINE.glob("*/**/*.cs")]
     paths = [path for path in paths if path.parts[0] not in ("obj", "bin")]
-    return {path: re.sub(r"//.*", "", (ENGINE / path).read_text()) for path in paths}
+    return {path: re.sub(r"//.*", "", (ENGINE / path).read_text("utf-8")) for path in paths}
 
 
 @pytest.fixture(scope="module")

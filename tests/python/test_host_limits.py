@@ -67,9 +67,9 @@ def stalled_upload(client, mebibytes):
 
 def test_a_map_for_each_of_many_bundles_is_not_counted_as_a_whole_volume(blockhead):
     line = small_head.head_lines("bridge")[:1]
-    with limited(blockhead, "--max-upload 8") as (_, client):
-        fit = small_head.upload(client).fit("bundles", tracts={f"b{n}": line for n in range(40)})
-        assert 4 * np.prod(small_head.SHAPE) * sum(fit.map_volumes.values()) > 8 << 20
+    with limited(blockhead, "--max-upload 14") as (_, client):
+        fit = small_head.upload(client).fit("bundles", tracts={f"b{n}": line for n in range(60)})
+        assert 4 * np.prod(small_head.SHAPE) * sum(fit.map_volumes.values()) > 14 << 20
         assert client.load_fit(fit.files()).maps == fit.maps
 
 
