@@ -36,7 +36,7 @@ internal static partial class Cohort
         Subject[] unmasked = [.. chosen.Where(subject => subject.Fault is null && !subject.Options.ContainsKey("mask") && !subject.Options.ContainsKey("roi"))];
         if (unmasked.Length > 0 && chosen.Any(subject => subject.Options.ContainsKey("mask")))
         {
-            warnings.Add($"Some scans have a mask, but these have none, so their whole foreground is fitted: {Some(unmasked.Select(subject => subject.Name))}.");
+            warnings.Add($"Some scans have a mask, but these have none, so their whole brain or foreground is fitted: {Some(unmasked.Select(subject => subject.Name))}.");
         }
 
         return chosen;
