@@ -10,7 +10,7 @@ namespace Blockhead.Anatomy;
 /// </summary>
 internal static class BrainMask
 {
-    /// <summary>Of the typical bright voxel. The middle of a head can be half as bright as its rim.</summary>
+    /// <summary>Of the typical bright voxel, once the coil's gain is taken out: the brainstem can be a third as bright as the cortex.</summary>
     private const double BrightShare = 0.33;
 
     /// <summary>In mm: the blur against noise, the radius of the ball that must fit, and how far the thinner rim is then followed.</summary>
@@ -28,7 +28,9 @@ internal static class BrainMask
             return null;
         }
 
-        bool[] unweighted = Bright(scan, scan.Gradients.Shells[0].Volumes, parallel), bright = Bright(scan, [.. scan.Gradients.WeightedVolumes], parallel);
+        float[] weighted = Level(scan, [.. scan.Gradients.WeightedVolumes], parallel), gain = CoilGain.Of(grid, weighted, Bright(weighted), parallel);
+        bool[] BrightOverGain(float[] level) => Bright([.. level.Select((value, voxel) => value / gain[voxel])]);
+        bool[] unweighted = BrightOverGain(Level(scan, scan.Gradients.Shells[0].Volumes, parallel)), bright = BrightOverGain(weighted);
         bool[] dark = [.. bright.Select((isBright, voxel) => !(isBright && unweighted[voxel]))];
         bool[] core = LargestPart(grid, Array.ConvertAll(Volume.Near(grid, dark, Thickness, parallel), near => !near));
         bool[] solid = [.. Volume.Near(grid, core, Thickness + Rim, parallel).Select((near, voxel) => near && !dark[voxel])];
@@ -40,13 +42,17 @@ internal static class BrainMask
         return brain.Count * grid.VoxelVolume >= LeastVolume ? brain : null;
     }
 
-    private static bool[] Bright(Scan scan, int[] volumes, ParallelOptions parallel)
+    private static float[] Level(Scan scan, int[] volumes, ParallelOptions parallel)
     {
         float[] level = VoxelPower.RootMeanSquare(scan.Image, volumes);
 
         // A marker or a spike must not pass for the typical signal, nor light up its neighbours.
         float ceiling = (float)Quantile.Of(Array.FindAll(level, value => value > 0), 0.99);
-        level = new Volume(scan.Grid, 1, Array.ConvertAll(level, value => Math.Min(value, ceiling))).Blurred(Blur, parallel).Values;
+        return new Volume(scan.Grid, 1, Array.ConvertAll(level, value => Math.Min(value, ceiling))).Blurred(Blur, parallel).Values;
+    }
+
+    private static bool[] Bright(float[] level)
+    {
         float mean = level.Average();
         double threshold = BrightShare * Quantile.Of(Array.FindAll(level, value => value > mean), 0.5);
         return Array.ConvertAll(level, value => value > threshold);

@@ -26,6 +26,9 @@ internal sealed record BundleName(string Short, string Words, string Pair, Side 
 /// <summary>Our names and colours for bundles.</summary>
 internal static partial class BundleNames
 {
+    /// <summary>Between the hues of one row of the table and the next, so that neighbours differ most. New rows must therefore go at its end.</summary>
+    private const double GoldenTurn = 0.381966;
+
     /// <summary>By the names in the HCP1065 atlas, with * for L and R. Those with a colour are large enough for a clinical scan, and are the usual set.</summary>
     private static readonly (string Pair, string InAtlas, string Words, int? Colour)[] Table =
     [
@@ -96,7 +99,7 @@ internal static partial class BundleNames
            from side in row.InAtlas.Contains('*', StringComparison.Ordinal) ? (Side[])[Side.Left, Side.Right] : [Side.Neither]
            let letter = side.ToString()[..1]
            let words = side == Side.Neither ? char.ToUpperInvariant(row.Words[0]) + row.Words[1..] : $"{side} {row.Words}"
-           let colour = row.Colour is { } rgb ? new Vec3(rgb >> 16, rgb >> 8 & 255, rgb & 255) / 255 : ColourOf(row.Pair)
+           let colour = row.Colour is { } rgb ? new Vec3(rgb >> 16, rgb >> 8 & 255, rgb & 255) / 255 : ColourOf(Array.IndexOf(Table, row) * GoldenTurn)
            select new BundleName(side == Side.Neither ? row.Pair : $"{row.Pair}_{letter}", words, row.Pair, side, GroupOf(row.InAtlas), colour, row.Colour is not null)
            {
                InAtlas = row.InAtlas.Replace("*", letter, StringComparison.Ordinal),
@@ -135,10 +138,12 @@ internal static partial class BundleNames
         var group => group.ToLowerInvariant(),
     };
 
-    /// <summary>A clear hue that depends on the name alone.</summary>
-    private static Vec3 ColourOf(string pair)
+    /// <summary>A clear colour that depends on the name alone.</summary>
+    private static Vec3 ColourOf(string pair) => ColourOf(SHA256.HashData(Encoding.UTF8.GetBytes(pair.ToUpperInvariant()))[0] / 256.0);
+
+    /// <param name="hue">In turns.</param>
+    private static Vec3 ColourOf(double hue)
     {
-        double hue = SHA256.HashData(Encoding.UTF8.GetBytes(pair.ToUpperInvariant()))[0] / 256.0;
         double Level(int third) => Math.Round(255 * (0.58 + 0.34 * double.CosPi(2 * (hue - third / 3.0)))) / 255;
         return new(Level(0), Level(1), Level(2));
     }

@@ -21,6 +21,9 @@ internal static class FibreImage
     /// <summary>In mm: enough to keep noise from adding much to the size.</summary>
     private const double Blur = 1;
 
+    /// <summary>In mm: a clinical voxel. Any movement of the head shows as anisotropy this near the brain's edge.</summary>
+    private const double Rim = 3.1;
+
     public static float SizeOfOneFibre => MathF.Sqrt(2f / 3);
 
     /// <summary>A voxel that is wholly known.</summary>
@@ -47,10 +50,9 @@ internal static class FibreImage
         Matrix<double> solver = Matrix<double>.Build.DenseOfColumnArrays(basis.Select(part => table.LessShellMeans((_, g) => -g.Dot(part * g)))).PseudoInverse();
         Vector256<float>[] perSample = [.. Enumerable.Range(0, table.Count).Select(volume => Pack(basis.Select((part, n) => solver[n, volume] * part).Aggregate((a, b) => a + b)))];
 
-        // Any movement of the head shows as anisotropy at the rim.
         VoxelGrid grid = samples.Region.Grid;
         float[] inside = Volume.Of(new(samples.Region, 1, [.. samples.Region.Voxels.Select(_ => 1f)])).Values;
-        bool[] rim = Volume.Near(grid, Array.ConvertAll(inside, value => value == 0), Knob.Of("rim", 3.1), parallel);
+        bool[] rim = Volume.Near(grid, Array.ConvertAll(inside, value => value == 0), Rim, parallel);
         var image = new Volume(grid, Width);
         Parallel.For(0, samples.Region.Count, parallel, row =>
         {

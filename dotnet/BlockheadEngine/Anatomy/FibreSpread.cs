@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using MathNet.Numerics.LinearAlgebra;
@@ -15,21 +16,26 @@ internal sealed class FibreSpread
     /// <summary>A fibre's radial diffusivity, and its axial less that, in mm²/s.</summary>
     private const double Radial = 0.3e-3, Excess = 1.4e-3;
 
-    /// <summary>The price of squared amounts, over the largest eigenvalue of the normal matrix. It keeps lobes smooth, and steady under noise.</summary>
-    private static readonly double Ridge = Knob.Of("ridge", 4e-4);
-
-    private const int Groups = 4;
-    private static readonly int Iterations = (int)Knob.Of("admm", 30);
+    /// <summary>
+    /// Prices over the largest eigenvalue of the normal matrix. That of squared amounts keeps lobes smooth. That of their squared total
+    /// keeps noise from being explained by fibres that run every way, which look just like the isotropic part.
+    /// </summary>
+    private const double Ridge = 0.02, TotalPrice = 0.25;
 
     /// <summary>An axis counts by half at this angle in degrees from a heading: when the heading is steered, and when amounts are summed.</summary>
-    private static readonly double SteeringAngle = Knob.Of("steer", 25), OwnAngle = Knob.Of("own", 32);
+    private const double SteeringAngle = 25, OwnAngle = 32;
+
+    /// <summary>A lobe with this amount is trusted by half, and so is one this far off (the sine of 25 degrees).</summary>
+    private const double HalfAmount = 0.15, HalfSine = 0.42;
+
+    private const int Groups = 4;
 
     private static readonly Vec3[] Axes = new Hemisphere(5).Directions;
     private static readonly WideVec3[] WideAxes = [.. Axes.Chunk(Count).Select(Packed)];
     private static readonly float Steepness = (float)(Math.Log(2) / Math.Pow(double.SinPi(SteeringAngle / 180), 2)), OwnSquare = (float)Math.Pow(double.CosPi(OwnAngle / 180), 2);
 
     private readonly Head head;
-    private readonly AlignedLanes amounts;
+    private readonly RegionValues amounts;
 
     public FibreSpread(Head head, ParallelOptions parallel)
     {
@@ -38,64 +44,38 @@ internal sealed class FibreSpread
         static double Signal(double b, double cosine) => Math.Exp(-b * (Radial + Excess * cosine * cosine));
         double meanSignal = table.WeightedVolumes.Average(volume => Axes.Average(axis => Signal(table.BValues[volume], axis.Z)));
         Matrix<double> kernel = Matrix<double>.Build.DenseOfColumnArrays(Axes.Select(axis => table.LessShellMeans((b, g) => Signal(b, g.Dot(axis)) / meanSignal)));
-        Matrix<double> normal = kernel.TransposeThisAndMultiply(kernel);
+        var solver = new NonNegativeRidge(kernel, Ridge, TotalPrice);
 
-        // ADMM: x = (N + ridge + ρ)⁻¹ (Kᵀy + ρ(z - u)), z = max(x + u, 0), u += x - z. It converges fastest with ρ between the ridge and N.
-        double largest = normal.L2Norm(), rho = Knob.Of("rho", 0.5) * Math.Sqrt(Ridge) * largest;
-        Matrix<double> inverse = (normal + (Ridge * largest + rho) * Matrix<double>.Build.DenseIdentity(Axes.Length)).Inverse(), ofSamples = inverse.TransposeAndMultiply(kernel);
-        WideMatrix start = new(Axes.Length, table.Count, (row, column) => ofSamples[row, column]), step = new(Axes.Length, Axes.Length, (row, column) => rho * inverse[row, column]);
-        amounts = new(head.Region.Count * Groups);
-        LaneRows.ForEachGroup(head.Region.Count, table.Count + 4 * Axes.Length, parallel, (firstRow, scratch) =>
+        RegionValues pure = solver.Solve(new(Region.Whole(new(Axes.Length, 1, 1, Mat3.Identity, Vec3.Zero)), table.Count, Array.ConvertAll(kernel.ToColumnMajorArray(), value => (float)value)), parallel);
+
+        // The prices shrink amounts, by more in some tables than in others. A voxel of one fibre must still have 1.
+        double ofOneFibre = Axes.Index().Average(axis => Along(MemoryMarshal.Cast<float, Lanes>(pure[axis.Index]), axis.Item));
+        amounts = solver.Solve(head.Samples, parallel);
+        Parallel.For(0, head.Region.Count, parallel, row =>
         {
-            Span<Lanes> samples = scratch.Span[^table.Count..], fixedPart = scratch.Row(0, Axes.Length), sum = scratch.Row(1, Axes.Length), size = scratch.Row(2, Axes.Length), x = scratch.Row(3, Axes.Length);
-            LaneRows.LoadGroup(head.Samples, firstRow, samples);
-            start.Multiply(samples, fixedPart);
-            fixedPart.CopyTo(sum);
-
-            // With sum = x + u: z is its positive part, u its negative part, and z - u its size.
-            for (int iteration = 0; iteration < Iterations; iteration++)
+            foreach (ref Lanes group in AmountsOf(row))
             {
-                for (int axis = 0; axis < sum.Length; axis++)
-                {
-                    size[axis] = Abs(sum[axis]);
-                }
-
-                step.Multiply(size, x);
-                for (int axis = 0; axis < sum.Length; axis++)
-                {
-                    sum[axis] = fixedPart[axis] + x[axis] + Min(sum[axis], Lanes.Zero);
-                }
-            }
-
-            for (int lane = 0; lane < Math.Min(Count, head.Region.Count - firstRow); lane++)
-            {
-                for (int axis = 0; axis < sum.Length; axis++)
-                {
-                    Lane(ref amounts[(firstRow + lane) * Groups + axis / Count], axis % Count) = Math.Max(Lane(ref sum[axis], lane), 0) / head.Gain[firstRow + lane];
-                }
+                group *= (float)(1 / (ofOneFibre * head.Gain[row]));
             }
         });
     }
 
-    /// <summary>The amount of a voxel's fibres that run this way.</summary>
-    public float Along(int row, Vec3 direction)
-    {
-        // The window falls from 0.9 to 0.1 over about 20 degrees.
-        const float Sharpness = 14;
-        Lanes sum = Lanes.Zero;
-        for (int group = 0; group < Groups; group++)
-        {
-            Lanes cosine = WideAxes[group].Dot(direction.ToSingle());
-            sum += amounts[row * Groups + group] / (Exp((OwnSquare - cosine * cosine) * Sharpness) + 1f);
-        }
+    /// <summary>The amount of a voxel's fibres that run this way. It is at most all of the voxel's signal.</summary>
+    public float Along(int row, Vec3 direction) => Math.Min(Along(AmountsOf(row), direction), head.Level[row] / head.Gain[row]);
 
-        return Sum(sum);
+    /// <summary>The unit direction of the lobe that a line's step should follow, and from 0 to 1 how likely it is to be the line's own.</summary>
+    public (Vec3 Fibre, double Trust) FibreNear(Vec3 start, Vec3 step)
+    {
+        Vec3 heading = step.Unit(), lobe = Lobe(start + 0.5 * step, heading), fibre = lobe.Unit();
+        double square = lobe.Dot(lobe), squareSine = 1 - Math.Pow(heading.Dot(fibre), 2);
+        return (fibre, square / (square + HalfAmount * HalfAmount) / (1 + squareSine / (HalfSine * HalfSine)));
     }
 
     /// <summary>The lobe nearest a unit heading at a point, turned the heading's way and as long as its amount. Zero outside the tissue.</summary>
     [SkipLocalsInit]
-    public Vec3 Lobe(Vec3 ras, Vec3 heading, int steps)
+    public Vec3 Lobe(Vec3 ras, Vec3 heading)
     {
+        const int Steps = 2;
         Span<Lanes> here = stackalloc Lanes[Groups];
         here.Clear();
         var corners = new Corners(head.Grid, head.ToVoxel(ras));
@@ -103,11 +83,11 @@ internal sealed class FibreSpread
         {
             for (int group = 0, row = head.RowOf[corners.Voxels[corner]]; group < Groups && row >= 0; group++)
             {
-                here[group] = MulAdd(amounts[row * Groups + group], Of(corners.Weights[corner]), here[group]);
+                here[group] = MulAdd(AmountsOf(row)[group], Of(corners.Weights[corner]), here[group]);
             }
         }
 
-        return Climb(here, heading, steps);
+        return Climb(here, heading, Steps);
     }
 
     /// <summary>Up to three lobes of each voxel.</summary>
@@ -118,7 +98,7 @@ internal sealed class FibreSpread
         Parallel.For(0, head.Region.Count, parallel, row =>
         {
             Span<Lanes> left = stackalloc Lanes[Groups];
-            amounts.Row(row, Groups).CopyTo(left);
+            AmountsOf(row).CopyTo(left);
             for (int peak = 0; peak < MostPeaks; peak++)
             {
                 int tallest = 0;
@@ -137,6 +117,20 @@ internal sealed class FibreSpread
             }
         });
         return peaks;
+    }
+
+    private static float Along(ReadOnlySpan<Lanes> amounts, Vec3 direction)
+    {
+        // The window falls from 0.9 to 0.1 over about 20 degrees.
+        const float Sharpness = 14;
+        Lanes sum = Lanes.Zero;
+        for (int group = 0; group < Groups; group++)
+        {
+            Lanes cosine = WideAxes[group].Dot(direction.ToSingle());
+            sum += amounts[group] / (Exp((OwnSquare - cosine * cosine) * Sharpness) + 1f);
+        }
+
+        return Sum(sum);
     }
 
     /// <summary>Mean shift.</summary>
@@ -170,4 +164,6 @@ internal sealed class FibreSpread
 
         return packed;
     }
+
+    private Span<Lanes> AmountsOf(int row) => MemoryMarshal.Cast<float, Lanes>(amounts[row]);
 }

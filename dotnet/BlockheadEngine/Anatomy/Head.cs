@@ -7,17 +7,19 @@ namespace Blockhead.Anatomy;
 /// <summary>All the tissue of a scan, whatever region is being fitted: its cleaned samples, the coil's gain, and the field of view.</summary>
 internal sealed class Head
 {
-    /// <summary>In mm: wider than any bundle, and narrower than a coil's profile.</summary>
-    private const double GainBlur = 25;
-
     private readonly Vec3 firstSeen, lastSeen;
     private readonly Mat3 rasToVoxel;
 
     public Head(Image image, RegionValues samples, GradientTable gradients, ParallelOptions parallel)
     {
         (Samples, Gradients, rasToVoxel) = (samples, gradients, samples.Region.Grid.VoxelToRas.Inverse());
+        RowOf = [.. Enumerable.Repeat(-1, Grid.VoxelCount)];
+        for (int row = 0; row < Region.Count; row++)
+        {
+            RowOf[Region.Voxels[row]] = row;
+        }
+
         int[] weighted = [.. gradients.WeightedVolumes];
-        var sums = new RegionValues(Region, 2);
         Level = new float[Region.Count];
         Parallel.For(0, Region.Count, parallel, row =>
         {
@@ -25,12 +27,9 @@ internal sealed class Head
             {
                 Level[row] += samples[row][volume] / weighted.Length;
             }
-
-            (sums[row][0], sums[row][1]) = (Level[row], 1);
         });
-        Volume smooth = Volume.Of(sums).Coarsened(GainBlur / 3, parallel).Blurred(GainBlur, parallel);
-        Gain = new float[Region.Count];
-        Parallel.For(0, Region.Count, parallel, row => Gain[row] = smooth.At(Grid.CenterRas(Region.Voxels[row])) / smooth.At(Grid.CenterRas(Region.Voxels[row]), 1));
+        float[] gain = CoilGain.Of(Grid, Volume.Of(new(Region, 1, Level)).Values, Array.ConvertAll(RowOf, row => row >= 0), parallel);
+        Gain = Array.ConvertAll(Region.Voxels, voxel => gain[voxel]);
 
         // Blank planes around the data are padding, not air.
         float[] lowest = VoxelPower.RootMeanSquare(image, gradients.Shells[0].Volumes);
@@ -38,12 +37,6 @@ internal sealed class Head
         foreach ((int i, int j, int k) in Region.Where(Grid, voxel => lowest[voxel] > 0).Voxels.Select(Grid.Locate))
         {
             (firstSeen, lastSeen) = (Vec3.Min(firstSeen, new(i, j, k)), Vec3.Max(lastSeen, new(i, j, k)));
-        }
-
-        RowOf = [.. Enumerable.Repeat(-1, Grid.VoxelCount)];
-        for (int row = 0; row < Region.Count; row++)
-        {
-            RowOf[Region.Voxels[row]] = row;
         }
     }
 

@@ -25,6 +25,12 @@ internal enum Compared
 /// <summary>A head and a template under one blur, to be compared point by point. Nothing beyond the field of view counts.</summary>
 internal sealed class Likeness
 {
+    /// <summary>A misfit of this size, that of a strong fibre, counts by half.</summary>
+    private const float Outlier = 1;
+
+    /// <summary>Of sizes beside known directions. Noise adds to a size, and cancels out of the tensor.</summary>
+    private const float SizeWeight = 0.35f;
+
     private readonly Volume head, template;
     private readonly Mat3 slopeToRas;
 
@@ -54,9 +60,6 @@ internal sealed class Likeness
 
     /// <summary>How much stronger the head's fibres are than the template's.</summary>
     public float Contrast { get; set; } = 1;
-
-    private static float Outlier { get; } = (float)Knob.Of("outlier", 0.3);
-    private static float SizeWeight { get; } = (float)Knob.Of("sizew", 1);
 
     public Vector256<float> TemplateAt(Vec3 ras)
     {
@@ -99,7 +102,7 @@ internal sealed class Likeness
         }
 
         // Where the template does not know its directions, only sizes are compared.
-        float sizes = compared == Compared.Directions ? 0 : SizeWeight;
+        float sizes = compared == Compared.Directions ? 0 : float.Lerp(1, SizeWeight, Math.Min(1, expected[FibreImage.Known]));
         Vector256<float> counted = Vector256.Create(expected[FibreImage.Known]).WithElement(FibreImage.Size, sizes).WithElement(FibreImage.Known, 0);
         (found, expected) = (found * counted / within, expected.WithElement(FibreImage.Size, sizes * expected[FibreImage.Size]).WithElement(FibreImage.Known, 0));
         var sums = new Pull(default, default, trust * Vector256.Dot(found, expected), trust * Vector256.Dot(found, found), trust * Vector256.Dot(expected, expected));

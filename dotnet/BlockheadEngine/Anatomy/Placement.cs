@@ -17,16 +17,21 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
     private const int Poses = 600;
 
     private const int Finalists = 8, PoseSteps = 12, AffineSteps = 15;
+
+    /// <summary>See <see cref="AffinePlacement.Improve"/>. While the pose is unknown, a wrong one must not fit by squeezing the template.</summary>
     private const double PoseRigidity = 3, AffineRigidity = 0.05;
+
+    /// <summary>Keeps a step short where the head gives a node nothing to hold on to.</summary>
+    private const double Damping = 1e-4;
 
     /// <summary>In mm: a slab may lie anywhere in the brain, so the template is slid across it.</summary>
     private static readonly double[] Slides = [0, -14, 14, -28, 28, -42, 42];
 
     /// <summary>Coarse to fine: the blur and the lattice's spacing in mm, and the number of steps.</summary>
-    private static readonly (double Blur, double Spacing, int Steps)[] Levels =
-        [(4, 8, (int)Knob.Of("n1", 12)), (Knob.Of("b2", 2.5), Knob.Of("s2", 6), (int)Knob.Of("n2", 10)), (Knob.Of("b3", 1.5), Knob.Of("s3", 4), (int)Knob.Of("n3", 10))];
+    private static readonly (double Blur, double Spacing, int Steps)[] Levels = [(4, 8, 12), (2.5, 6, 10), (1.5, 4, 8)];
 
-    private static readonly Smoothness Smoothness = new(Knob.Of("anchor", 1e-6), Knob.Of("stretch", 0.01), Knob.Of("bend", 0.3));
+    /// <summary>Mostly bending, so that a mass may push tissue far, and noise cannot ripple it.</summary>
+    private static readonly Smoothness Smoothness = new(Anchor: 1e-6, Stretch: 0.003, Bend: 1.2);
 
     /// <summary>The affine map's twelve, and three for each node that lands within a region.</summary>
     public int NumbersWithin(Func<Vec3, bool> inside) => 12 + 3 * Enumerable.Range(0, Warp.Shifts.Length).Count(node => inside(Apply(Warp.Lattice.CenterRas(node))));
@@ -36,22 +41,21 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
         (head, template) = (FibreImage.Normalised(head), FibreImage.Normalised(template));
         Vec3[] extent = [.. Region.Where(template.Grid, voxel => template[voxel][FibreImage.Size] > 0.05).Voxels.Select(template.Grid.CenterRas)];
         Warp Lattice(double spacing) => Warp.Around(extent, spacing, margin: AffineSpacing);
-        Knob.Say("normalised");
         Affine affine = BestPose(new(new(head, template, PoseBlur, parallel), Lattice(PoseSpacing).Lattice), head, parallel);
-        Knob.Say("pose");
         affine = new AffinePlacement(new(head, template, AffineBlur, parallel), Lattice(AffineSpacing).Lattice).Improve(affine, AffineRigidity, AffineSteps);
-        Knob.Say($"affine {affine}");
         var placement = new Placement(affine, Lattice(AffineSpacing), 0);
         foreach ((double blur, double spacing, int steps) in Levels)
         {
             placement = placement.Refined(new(head, template, blur, parallel), Lattice(spacing), steps, parallel);
-            Knob.Say($"level {placement.Correlation}");
         }
 
         return placement;
     }
 
     public Vec3 Apply(Vec3 point) => Affine.Apply(point) + Warp.ShiftAt(point);
+
+    /// <summary>The factor by which volumes around a point of the template grow.</summary>
+    public double SwellAt(Vec3 point) => Warp.SwellAt(point, Affine.Linear);
 
     private static Affine BestPose(AffinePlacement coarse, Volume head, ParallelOptions parallel)
     {
@@ -71,7 +75,6 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
             Affine map = coarse.Improve(finalists[index].Map, PoseRigidity, PoseSteps);
             finalists[index] = (map, coarse.Correlations(map.Linear, [map.Offset])[0]);
         });
-        Knob.Say(string.Join(' ', finalists.Select(f => $"{f.Correlation:F3}")));
         return finalists.MaxBy(pose => pose.Correlation).Map;
     }
 
@@ -134,7 +137,7 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
                 (forces[nodes[n]], diagonal[nodes[n]]) = (pulls[n].Force.ToSingle(), (stiffness[n].M11 + stiffness[n].M22 + stiffness[n].M33) / 3);
             }
 
-            warp.Step(forces, AddStiffness, diagonal, Smoothness, Knob.Of("damp", 1e-4), (int)Knob.Of("cg", 20));
+            warp.Step(forces, AddStiffness, diagonal, Smoothness, Damping);
             likeness.Contrast = (float)Math.Sqrt((pulls.Sum(pull => pull.HeadSquare) + 1e-20) / (pulls.Sum(pull => pull.TemplateSquare) + 1e-20));
         }
 

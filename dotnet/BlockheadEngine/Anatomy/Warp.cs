@@ -10,6 +10,12 @@ internal readonly record struct Smoothness(double Anchor, double Stretch, double
 /// <summary>A smooth field of shifts in mm, held at the nodes of a cubic lattice and interpolated between them.</summary>
 internal sealed class Warp(VoxelGrid lattice)
 {
+    /// <summary>Of conjugate gradients in a step. The next step makes up for what is left.</summary>
+    private const int Iterations = 20;
+
+    /// <summary>In nodes. From one node to the next, a change of volume is mostly noise.</summary>
+    private const double SwellReach = 2.5;
+
     private readonly Mat3 rasToNode = lattice.VoxelToRas.Inverse();
 
     public VoxelGrid Lattice => lattice;
@@ -30,9 +36,7 @@ internal sealed class Warp(VoxelGrid lattice)
         return sum;
     }
 
-    /// <summary>Beyond the lattice, those of the nearest point in it.</summary>
-    public Corners CornersOf(Vec3 ras) =>
-        new(lattice, Vec3.Min(Vec3.Max(rasToNode * (ras - lattice.OriginRas), Vec3.Zero), new(lattice.SizeI - 1, lattice.SizeJ - 1, lattice.SizeK - 1)));
+    public Corners CornersOf(Vec3 ras) => Corners.Within(lattice, rasToNode * (ras - lattice.OriginRas));
 
     public Vec3 ShiftAt(Vec3 ras) => Vec3.Of(Gather(Shifts, CornersOf(ras)));
 
@@ -49,12 +53,20 @@ internal sealed class Warp(VoxelGrid lattice)
         return Mat3.FromColumns(Along(i, lattice.SizeI, 1), Along(j, lattice.SizeJ, lattice.SizeI), Along(k, lattice.SizeK, lattice.SizeI * lattice.SizeJ)) * rasToNode;
     }
 
+    /// <summary>The factor by which volumes around a point grow, under a linear map plus these shifts. Zero where they fold.</summary>
+    public double SwellAt(Vec3 ras, Mat3 linear)
+    {
+        double reach = SwellReach * lattice.Spacing.X;
+        Vec3 Along(int axis) => (ShiftAt(ras + reach * Mat3.Identity[axis]) - ShiftAt(ras - reach * Mat3.Identity[axis])) / (2 * reach);
+        return Math.Max(0, (linear + Mat3.FromColumns(Along(0), Along(1), Along(2))).Determinant);
+    }
+
     /// <summary>One Gauss-Newton step, by conjugate gradients. The data's terms are for each mm³, as the smoothness's are.</summary>
     /// <param name="forces">The data's downhill gradient at each node. It is overwritten.</param>
     /// <param name="addStiffness">Adds the data's matrix times its first argument to its second.</param>
     /// <param name="diagonal">About the size of that matrix at each node.</param>
     /// <param name="damping">Shortens the step, and leaves the optimum where it is.</param>
-    public void Step(Vector3[] forces, Action<Vector3[], Vector3[]> addStiffness, float[] diagonal, Smoothness smoothness, double damping, int iterations)
+    public void Step(Vector3[] forces, Action<Vector3[], Vector3[]> addStiffness, float[] diagonal, Smoothness smoothness, double damping)
     {
         double square = Math.Pow(lattice.Spacing.X, 2);
         (float anchor, float stretch, float bend) = ((float)smoothness.Anchor, (float)(smoothness.Stretch / square), (float)(smoothness.Bend / (square * square)));
@@ -78,7 +90,7 @@ internal sealed class Warp(VoxelGrid lattice)
             size += Vector3.Dot(direction[node], residual[node]);
         }
 
-        for (int iteration = 0; iteration < iterations && size > 1e-20; iteration++)
+        for (int iteration = 0; iteration < Iterations && size > 1e-20; iteration++)
         {
             Prior(direction, anchor + (float)damping);
             addStiffness(direction, image);

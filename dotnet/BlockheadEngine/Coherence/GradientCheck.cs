@@ -34,7 +34,7 @@ internal static class GradientCheck
         return
         [
             $"The gradient table seems to have a flip or a swap of axes: fibres line up with their neighbours clearly better after {string.Join(", or after ", likely)}. "
-                + "The table is used as given, so fibre directions and blocks are probably wrong. Check how the scan was converted.",
+                + "The table is used as given, so fibre directions, and all that is built on them, are probably wrong. Check how the scan was converted.",
         ];
     }
 

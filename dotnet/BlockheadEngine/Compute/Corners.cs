@@ -25,6 +25,9 @@ internal struct Corners
         }
     }
 
+    /// <summary>Beyond the grid, those of the nearest point in it.</summary>
+    public static Corners Within(VoxelGrid grid, Vec3 at) => new(grid, Vec3.Min(Vec3.Max(at, Vec3.Zero), new(grid.SizeI - 1, grid.SizeJ - 1, grid.SizeK - 1)));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (int Index, float Low, float High, int Step) Along(double at, int size) =>
         at >= 0 && at < size - 1 ? ((int)at, (float)((int)at + 1 - at), (float)(at - (int)at), 1)

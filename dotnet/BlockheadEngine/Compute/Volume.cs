@@ -43,9 +43,10 @@ internal sealed record Volume(VoxelGrid Grid, int Width, float[] Values)
     public Vec3 ToVoxel(Vec3 ras) => rasToVoxel * (ras - Grid.OriginRas);
 
     /// <summary>One of the numbers at a point, by trilinear interpolation.</summary>
-    public float At(Vec3 ras, int column = 0)
+    public float At(Vec3 ras, int column = 0) => At(new Corners(Grid, ToVoxel(ras)), column);
+
+    public float At(in Corners corners, int column = 0)
     {
-        var corners = new Corners(Grid, ToVoxel(ras));
         float sum = 0;
         for (int corner = 0; corner < Corners.Count; corner++)
         {
@@ -55,7 +56,7 @@ internal sealed record Volume(VoxelGrid Grid, int Width, float[] Values)
         return sum;
     }
 
-    /// <summary>Shares numbers out among the voxels around a point, as <see cref="At"/> would gather them.</summary>
+    /// <summary>Shares numbers out among the voxels around a point, as <see cref="At(Vec3, int)"/> would gather them.</summary>
     public void Add(Vec3 ras, ReadOnlySpan<float> numbers)
     {
         var corners = new Corners(Grid, ToVoxel(ras));

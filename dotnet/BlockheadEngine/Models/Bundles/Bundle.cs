@@ -5,12 +5,11 @@ namespace Blockhead.Models.Bundles;
 
 /// <summary>A fitted bundle, as it is saved. A value that cannot be had is NaN.</summary>
 /// <param name="Source">As <see cref="Definition.Source"/>.</param>
-/// <param name="Course">The way its profile runs, in words.</param>
 /// <param name="Values">By the names of <see cref="BundleTables"/>' columns.</param>
 /// <param name="Profile">The same, with a number for each node.</param>
 /// <param name="Shares">Of the voxels that it reaches, wherever the fitted region is.</param>
 internal sealed record Bundle(
-    BundleName Name, string Source, string Status, string Reason, string Course, Dictionary<string, double> Values, Dictionary<string, double[]> Profile, RegionValues Shares, Vec3[][] Lines)
+    BundleName Name, string Source, string Status, string Reason, Course Course, Dictionary<string, double> Values, Dictionary<string, double[]> Profile, RegionValues Shares, Vec3[][] Lines)
 {
     public const string Found = "found", Cut = "cut", Doubtful = "doubtful", NotFound = "not found";
 

@@ -13,13 +13,9 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
 
     private readonly BundleTables tables = new(record.Bundles, record.Samples, record.HasRegion);
 
-    public BundleRecord Record => record with { InputWarnings = InputWarnings, OwnWarnings = OwnWarnings };
+    public BundleRecord Record => record;
 
-    public IReadOnlyList<string> InputWarnings { get; init; } = record.InputWarnings;
-
-    public IReadOnlyList<string> OwnWarnings { get; init; } = record.OwnWarnings;
-
-    public IEnumerable<string> Warnings => OwnWarnings;
+    public IEnumerable<string> Warnings => record.OwnWarnings;
 
     public long DegreesOfFreedom => record.NumberCount;
 

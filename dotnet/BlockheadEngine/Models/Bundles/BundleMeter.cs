@@ -18,6 +18,11 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
     /// <summary>A node needs this weight for each line, where the middle of a bundle has about 1.</summary>
     private const double LeastNodeWeight = 0.01;
 
+    /// <summary>So many nodes at each end may lie in grey matter. One between them is a gap if less than this share of it is white.</summary>
+    private const int EndNodes = 15;
+
+    private const double GapSupport = 0.35;
+
     public Bundle Measure(Definition definition, Vec3[][] lines, BundleSolid solid)
     {
         Vec3[][] kept = [.. lines.Select(line => Trimmed(line, solid)).OfType<Vec3[]>()];
@@ -26,6 +31,7 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         values["length"] = kept.Length == 0 ? double.NaN : kept.Average(line => Polyline.Length(line));
         values["seen"] = lines.SelectMany(line => line).Average(head.Seen);
         (values["support"], values["angle"]) = Agreement(lines, solid);
+        values["gap"] = Gap(lines, solid);
         if (region is not null)
         {
             Part[] inside = Array.FindAll(solid.Parts, part => Array.BinarySearch(region.Voxels, head.Region.Voxels[part.Row]) >= 0);
@@ -34,7 +40,7 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
             Means(passes ? inside.Select(part => (part, 1f)) : []).ToList().ForEach(mean => values[InRegion + mean.Key] = mean.Value);
         }
 
-        return new(definition.Name, definition.Source, Bundle.Found, "", Definition.InWords(Definition.Course(lines)), values, Profile(lines, solid), solid.Shares, kept);
+        return new(definition.Name, definition.Source, Bundle.Found, "", definition.Course, values, Profile(lines, solid), solid.Shares, kept);
     }
 
     private double Volume(Part[] parts) => head.Grid.VoxelVolume * parts.Sum(part => (double)part.Share);
@@ -85,7 +91,7 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         {
             for (int end = 1; end < line.Length; end += 2)
             {
-                Vec3 heading = (line[end] - line[end - 1]).Unit(), lobe = spread.Lobe(line[end], heading, steps: 2);
+                Vec3 heading = (line[end] - line[end - 1]).Unit(), lobe = spread.Lobe(line[end], heading);
                 seen += head.Seen(line[end]);
                 solid.Around(line[end], (part, weight) => white += weight * maps.White[solid.Parts[part].Row]);
                 (amount, angles) = (amount + lobe.Length, angles + lobe.Length * Math.Acos(Math.Min(1, lobe.Unit().Dot(heading))));
@@ -93,6 +99,24 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         }
 
         return (white / seen, double.RadiansToDegrees(angles / amount));
+    }
+
+    /// <summary>In mm: how much of its seen trunk has white matter under few of its lines.</summary>
+    private double Gap(Vec3[][] lines, BundleSolid solid)
+    {
+        bool IsGap(int node)
+        {
+            (double seen, double white) = (0, 0);
+            foreach (Vec3 point in lines.Select(line => Polyline.At(line, node / (Bundle.Nodes - 1.0))))
+            {
+                seen += head.Seen(point);
+                solid.Around(point, (part, weight) => white += weight * maps.White[solid.Parts[part].Row]);
+            }
+
+            return seen >= lines.Length / 2.0 && white < GapSupport * seen;
+        }
+
+        return Enumerable.Range(EndNodes, Bundle.Nodes - 2 * EndNodes).Count(IsGap) * lines.Average(line => Polyline.Length(line)) / (Bundle.Nodes - 1);
     }
 
     /// <summary>Null for a stray. The points are rounded as a .tck file rounds them, so that a fit reopens as it was.</summary>

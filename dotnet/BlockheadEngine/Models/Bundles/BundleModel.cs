@@ -48,16 +48,15 @@ internal sealed class BundleModel : IModel
             throw Verdicts.NoBrain("nothing in it has a brain's size and thickness");
         }
 
-        Knob.Say("start");
         var head = new Head(problem.Scan.Image, problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
-        Knob.Say("head");
-        var maps = new HeadMaps(head, problem.Sigma, guides.Samples.Select(sample => (sample.Name, sample.Read())), parallel);
-        Knob.Say("maps");
         control.Progress?.Invoke(new(atlas is null ? "finding fibres" : "placing the atlas"));
-        Placement? placement = atlas is null ? null : Placement.Of(FibreImage.Of(head, parallel), atlas.Template(), parallel);
+        (Placement? placement, (HeadMaps, FibreSpread)? tissue) = (null, null);
+        Threads.Both(
+            control.Threads,
+            () => tissue = (new(head, problem.Sigma, guides.Samples.Select(sample => (sample.Name, sample.Read())), parallel), new(head, parallel)),
+            () => placement = atlas is null ? null : Placement.Of(FibreImage.Of(head, parallel), atlas.Template(), parallel));
+        (HeadMaps maps, FibreSpread spread) = tissue!.Value;
         var verdicts = new Verdicts(placement, problem.TableIsDoubtful);
-        var spread = new FibreSpread(head, parallel);
-        Knob.Say("spread");
 
         control.Progress?.Invoke(new("fitting bundles"));
         Definition[] own = through.Length == 0 ? ofFiles : [.. ofFiles, Definitions.Through(NameThrough(options), through, avoid, head, spread, parallel)];
@@ -74,24 +73,28 @@ internal sealed class BundleModel : IModel
             }
 
             Warp warp = BundleWarp.Fit(definition.Lines, spread, control.Stop);
-            Vec3[][] lines = Array.ConvertAll(definition.Lines, line => Polyline.Smoothed(Array.ConvertAll(line, point => point + warp.ShiftAt(point)), passes: 1));
-            var solid = new BundleSolid(lines, head, spread, maps);
+            Vec3[][] lines = Array.ConvertAll(definition.Lines, line => LineFit.Fitted(Array.ConvertAll(line, point => point + warp.ShiftAt(point)), spread));
+            double[][] swells = [.. definition.Lines.Select((line, n) => line.Select((point, m) => (definition.Swells?[n][m] ?? 1) * warp.SwellAt(point, Mat3.Identity)).ToArray())];
+            var solid = new BundleSolid(lines, swells, head, spread, maps);
             Bundle bundle = verdicts.Judged(meter.Measure(definition, lines, solid), definition);
             int nodes = lines.SelectMany(line => line).Where(IsFitted).Select(point => warp.CornersOf(point).Voxels[0]).Distinct().Count();
             fitted[index] = bundle.Status == Bundle.NotFound ? (bundle, null, 0) : (bundle, solid, nodes == 0 ? 0 : 3 * nodes + Bundle.Nodes);
         });
-        Knob.Say("bundles");
 
         var signal = BundleSignal.Fit(problem, head, fitted.Where(one => one.Solid is not null).Select(one => (one.Bundle, one.Solid!)), parallel);
-        Knob.Say("signal");
         var record = new BundleRecord(
             [.. fitted.Select(one => one.Bundle)],
             [.. guides.Samples.Select(sample => sample.Name)],
             HasRegion: problem.Surroundings is not null,
             signal.NumberCount + (placement?.NumbersWithin(IsFitted) ?? 0) + fitted.Sum(one => one.Numbers),
             atlas?.Name,
-            placement?.Correlation);
-        return new BundleFit(record, signal, new(head.Region, 1, maps.Quantities[0].Values), parallel) { InputWarnings = problem.Warnings, OwnWarnings = [.. warnings, .. verdicts.Warnings(record.Bundles)] };
+            placement?.Correlation)
+        {
+            Pose = placement?.Affine.Linear,
+            InputWarnings = problem.Warnings,
+            OwnWarnings = [.. warnings, .. verdicts.Warnings([.. fitted.Select(one => one.Bundle)])],
+        };
+        return new BundleFit(record, signal, new(head.Region, 1, maps.Quantities[0].Values), parallel);
     }
 
     public IFit Load(ISavedFit saved) => BundleFit.Load(saved);

@@ -81,7 +81,7 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
             ["source"] = bundle.Source,
             ["status"] = bundle.Status,
             ["reason"] = bundle.Reason,
-            ["course"] = bundle.Course,
+            ["course"] = bundle.Course.ToString(),
             ["values"] = new JsonObject(bundle.Values.Select(value => KeyValuePair.Create(value.Key, Node(value.Value)))),
             ["profile"] = new JsonObject(bundle.Profile.Select(column => KeyValuePair.Create(column.Key, (JsonNode?)Numbers(column.Value)))),
         };
@@ -119,7 +119,7 @@ internal sealed record BundleRecord(IReadOnlyList<Bundle> Bundles, IReadOnlyList
         float[] shares = saved.ReadWholeMap(Bundle.PathOf(name)).Volumes[0];
         var reached = Region.Where(saved.Region.Grid, voxel => shares[voxel] is > 0 and <= 1);
         using Stream lines = saved.OpenFile($"{Bundle.PathOf(name)}.tck");
-        return new(name, Field("source"), status, Field("reason"), Field("course"),
+        return new(name, Field("source"), status, Field("reason"), Course.Parse(Field("course")),
             json.GetProperty("values").EnumerateObject().ToDictionary(value => value.Name, value => Number(value.Value)),
             (status == Bundle.NotFound ? [] : profiled).ToDictionary(column => column, column => Numbers(json.GetProperty("profile").GetProperty(column), Bundle.Nodes)),
             new(reached, 1, Array.ConvertAll(reached.Voxels, voxel => shares[voxel])),

@@ -16,16 +16,18 @@ internal readonly record struct Part(int Row, float Share, float Weight, float O
 internal sealed class BundleSolid
 {
     /// <summary>The lines' density at which they fill half a voxel, and that below which they fill none of it.</summary>
-    private static readonly double HalfDensity = Knob.Of("rho0", 0.25), LeastDensity = 0.02;
-    private static readonly double Power = Knob.Of("pow", 1.5), Core = Knob.Of("core", 1), Gated = Knob.Of("gated", 1), OwnGate = Knob.Of("owngate", 0);
+    private const double HalfDensity = 0.2, LeastDensity = 0.02;
+
+    /// <summary>Of the share's rise with the density: it goes from 0.1 to 0.9 across about a clinical voxel.</summary>
+    private const double Steepness = 1.5;
 
     private readonly Head head;
     private readonly Dictionary<int, int> partOfVoxel = [];
 
-    public BundleSolid(Vec3[][] lines, Head head, FibreSpread spread, HeadMaps maps)
+    public BundleSolid(Vec3[][] lines, double[][] swells, Head head, FibreSpread spread, HeadMaps maps)
     {
         this.head = head;
-        var field = new LineField(lines, head.Grid);
+        var field = new LineField(lines, head.Grid, swells);
         Vec3 first = head.ToVoxel(field.Box.OriginRas);
         List<Part> parts = [];
         foreach (int place in Region.Where(field.Box, place => field.Density(place) > LeastDensity).Voxels)
@@ -35,11 +37,12 @@ internal sealed class BundleSolid
             if (head.Grid.Contains(i, j, k) && head.RowOf[head.Grid.IndexOf(i, j, k)] is >= 0 and int row)
             {
                 (double density, Vec3 direction) = (field.Density(place) - LeastDensity, field.Direction(place));
-                double filled = 1 - Math.Pow(2, -Math.Pow(density / (HalfDensity - LeastDensity), Power));
+                double filled = 1 - Math.Pow(2, -Math.Pow(density / (HalfDensity - LeastDensity), Steepness));
                 partOfVoxel[head.Region.Voxels[row]] = parts.Count;
-                float own = spread.Along(row, direction);
-                double gate = Gated == 1 ? maps.White[row] : Gated == 2 ? maps.Wet[row] : Gated == 3 ? Math.Sqrt(maps.White[row]) : 1;
-                parts.Add(new(row, (float)filled * maps.White[row], (float)(Math.Pow(density, Core) * gate), own, field.ProgressAt(place), direction.ToSingle()));
+
+                // A peak of weight would move with every small error of place, and a rim that is half grey matter must count for little.
+                float white = maps.White[row], weight = (float)Math.Sqrt(density) * white * white;
+                parts.Add(new(row, (float)filled * white, weight, spread.Along(row, direction), field.ProgressAt(place), direction.ToSingle()));
             }
         }
 

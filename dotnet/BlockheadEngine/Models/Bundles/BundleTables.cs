@@ -42,9 +42,10 @@ internal sealed partial class BundleTables(IReadOnlyList<Bundle> bundles, IReadO
                 .. hasRegion ? region : [],
                 Number(("seen", "", "Share of it within the field of view")),
                 Number(("support", "", "Share of its seen course that lies in white matter")),
+                Number(("gap", "mm", "Length of its trunk that lacks white matter")),
                 Number(("angle", "degrees", "Mean angle of its lines to the scan's fibres")),
                 Text("description", "Name in words", bundle => bundle.Name.Words),
-                Text("course", "The way its profile runs", bundle => bundle.Course),
+                Text("course", "The way its profile runs", bundle => bundle.Course.ToString()),
                 Text("colour", "Its colour in every picture", bundle => Colour.Of(bundle.Name.Colour).ToString()),
                 Text("reason", "Why it is not simply found", bundle => bundle.Reason),
             ]);

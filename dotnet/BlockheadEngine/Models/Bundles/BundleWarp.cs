@@ -12,20 +12,18 @@ namespace Blockhead.Models.Bundles;
 internal sealed class BundleWarp
 {
     /// <summary>In mm, between the warp's nodes.</summary>
-    private static readonly double Spacing = Knob.Of("ws", 7);
+    private const double Spacing = 7;
 
     /// <summary>So many lines sample the bundle, in chords of so many steps.</summary>
     private const int MostLines = 160, ChordSteps = 2;
 
-    private static readonly int Steps = (int)Knob.Of("wn", 5), Iterations = (int)Knob.Of("wcg", 20), Climbs = (int)Knob.Of("climb", 2);
-
-    /// <summary>A lobe with this amount is trusted by half, and so is one this far off (the sine of 25 degrees).</summary>
-    private static readonly double HalfAmount = Knob.Of("wamt", 0.15), HalfSine = Knob.Of("wsin", 0.42);
+    private const int Steps = 3;
 
     /// <summary>A node with this many chords counts by half. Beyond that, it does not matter how many example lines there are.</summary>
     private const double HalfChords = 1;
 
-    private static readonly Smoothness Smoothness = new(Knob.Of("wanchor", 0.001), Knob.Of("wstretch", 0.02), Knob.Of("wbend", 0.5));
+    /// <summary>The anchor is strong: a small error in direction, followed for long, would carry the bundle into its neighbour.</summary>
+    private static readonly Smoothness Smoothness = new(Anchor: 0.02, Stretch: 0.02, Bend: 0.5);
 
     private readonly Chord[] chords;
 
@@ -80,9 +78,9 @@ internal sealed class BundleWarp
         foreach (ref Chord chord in chords.AsSpan())
         {
             Vec3 start = chord.Start + Vec3.Of(Warp.Gather(Warp.Shifts, chord.From)), end = chord.End + Vec3.Of(Warp.Gather(Warp.Shifts, chord.To)), along = end - start;
-            Vec3 lobe = spread.Lobe(start + 0.5 * along, along.Unit(), Climbs), fibre = lobe.Unit(), across = along - along.Dot(fibre) * fibre;
-            double square = Math.Max(along.Dot(along), 1), trust = lobe.Dot(lobe) / (lobe.Dot(lobe) + HalfAmount * HalfAmount) / (1 + across.Dot(across) / square / (HalfSine * HalfSine));
-            (chord.Fibre, chord.Stiffness) = (fibre.ToSingle(), (float)(chord.Share * trust / square));
+            (Vec3 fibre, double trust) = spread.FibreNear(start, along);
+            Vec3 across = along - along.Dot(fibre) * fibre;
+            (chord.Fibre, chord.Stiffness) = (fibre.ToSingle(), (float)(chord.Share * trust / Math.Max(along.Dot(along), 1)));
             Turn(chord, -chord.Stiffness * across.ToSingle(), forces);
             for (int corner = 0; corner < Corners.Count; corner++)
             {
@@ -90,7 +88,7 @@ internal sealed class BundleWarp
             }
         }
 
-        Warp.Step(forces, AddStiffness, diagonal, Smoothness, damping: 0, Iterations);
+        Warp.Step(forces, AddStiffness, diagonal, Smoothness, damping: 0);
     }
 
     private void AddStiffness(Vector3[] shifts, Vector3[] sums)

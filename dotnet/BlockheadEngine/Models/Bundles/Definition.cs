@@ -17,6 +17,12 @@ internal sealed record Definition(BundleName Name, string Source, Vec3[][] Lines
 
     private const int ComparedPoints = 12, SmoothingPasses = 6;
 
+    /// <summary>The way that its lines run, in words. Those of an atlas are described in the atlas, so that they read the same in every head.</summary>
+    public Course Course { get; init; } = Course.Of(Span(Lines), Name.Side);
+
+    /// <summary>For each point, the factor by which placing the atlas has swollen the tissue there. Null for lines that were defined in this head.</summary>
+    public double[][]? Swells { get; init; }
+
     /// <summary>Why there are no lines, where there are none.</summary>
     public string Lack { get; init; } = "";
 
@@ -32,7 +38,7 @@ internal sealed record Definition(BundleName Name, string Source, Vec3[][] Lines
             Array.ForEach(Array.FindAll(lines, line => Distance(line, reversed: true) < Distance(line, reversed: false)), Array.Reverse);
         }
 
-        Vec3 course = Course(lines);
+        Vec3 course = Span(lines);
         if (course.Dot(like ?? Mat3.Identity[MainAxis(course)]) < 0)
         {
             Array.ForEach(lines, Array.Reverse);
@@ -42,14 +48,7 @@ internal sealed record Definition(BundleName Name, string Source, Vec3[][] Lines
     }
 
     /// <summary>From the lines' mean start to their mean end.</summary>
-    public static Vec3 Course(Vec3[][] lines) => lines.Aggregate(Vec3.Zero, (sum, line) => sum + (line[^1] - line[0]) / lines.Length);
-
-    /// <summary>Such as "inferior to superior".</summary>
-    public static string InWords(Vec3 course)
-    {
-        string[] ends = ((string[])["left right", "posterior anterior", "inferior superior"])[MainAxis(course)].Split(' ');
-        return course == Vec3.Zero ? "" : course[MainAxis(course)] > 0 ? $"{ends[0]} to {ends[1]}" : $"{ends[1]} to {ends[0]}";
-    }
+    public static Vec3 Span(Vec3[][] lines) => lines.Aggregate(Vec3.Zero, (sum, line) => sum + (line[^1] - line[0]) / lines.Length);
 
     /// <summary>The mean line.</summary>
     public static Vec3[] Middle(Vec3[][] lines, int points) =>

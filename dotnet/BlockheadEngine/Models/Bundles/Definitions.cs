@@ -18,8 +18,14 @@ internal static class Definitions
     public static Definition OfAtlas(AtlasBundle bundle, Atlas atlas, Placement placement)
     {
         AtlasBundle? left = bundle.Name.Side == Side.Right ? atlas.Bundles.FirstOrDefault(other => other.Name.Side == Side.Left && other.Name.Pair == bundle.Name.Pair) : null;
-        Vec3[][] lines = Definition.Tidied(bundle.Lines(), left is null ? null : Mirrored(Definition.Tidied(left.Lines())));
-        return new(bundle.Name, "atlas", Array.ConvertAll(lines, line => Array.ConvertAll(line, placement.Apply))) { Lack = "The atlas has no lines for it." };
+        Vec3? like = left is null ? null : Mirrored(Definition.Tidied(left.Lines()));
+        Vec3[][] lines = Definition.Tidied(bundle.Lines(), like);
+        return new(bundle.Name, "atlas", Array.ConvertAll(lines, line => Array.ConvertAll(line, placement.Apply)))
+        {
+            Course = Course.Of(like ?? Definition.Span(lines), bundle.Name.Side),
+            Swells = Array.ConvertAll(lines, line => Array.ConvertAll(line, placement.SwellAt)),
+            Lack = "The atlas has no lines for it.",
+        };
     }
 
     public static Definition[] OfFiles(IReadOnlyList<LineSource> sources, ICollection<string> warnings)
@@ -65,5 +71,5 @@ internal static class Definitions
         };
     }
 
-    private static Vec3? Mirrored(Vec3[][] lines) => lines.Length == 0 ? null : Mat3.Diagonal(-1, 1, 1) * Definition.Course(lines);
+    private static Vec3? Mirrored(Vec3[][] lines) => lines.Length == 0 ? null : Mat3.Diagonal(-1, 1, 1) * Definition.Span(lines);
 }

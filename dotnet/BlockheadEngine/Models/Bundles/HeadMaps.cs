@@ -12,10 +12,10 @@ internal sealed record Quantity(string Name, string Unit, string Description, fl
 internal sealed class HeadMaps
 {
     /// <summary>In mm: the blur of the maps that bound a bundle, so that noise does not roughen it.</summary>
-    private static readonly double Blur = Knob.Of("gblur", 1.5);
+    private const double Blur = 1.1;
 
     /// <summary>White matter is half likely at this FA and at this MD in mm²/s, and becomes so over these widths.</summary>
-    private static readonly double LeastFa = Knob.Of("fa0", 0.2), FaWidth = Knob.Of("faw", 0.04), MostMd = Knob.Of("md0", 1.3e-3), MdWidth = Knob.Of("mdw", 1.5e-4);
+    private const double LeastFa = 0.2, FaWidth = 0.04, MostMd = 1.3e-3, MdWidth = 1.5e-4;
 
     public HeadMaps(Head head, double sigma, IEnumerable<(string Name, Image Image)> samples, ParallelOptions parallel)
     {
@@ -33,12 +33,7 @@ internal sealed class HeadMaps
         Volume seen = new Volume(head.Grid, 1, [.. Enumerable.Repeat(1f, head.Grid.VoxelCount)]).Blurred(Blur, parallel);
         float Gate(Span<float> near, float known) => Rise((near[0] / known - LeastFa) / FaWidth) * Rise((MostMd - near[1] / near[2]) / MdWidth);
         White = Array.ConvertAll(head.Region.Voxels, voxel => Gate(smooth[voxel], seen.Values[voxel]));
-        Wet = Array.ConvertAll(head.Region.Voxels, voxel => Rise((Knob1 - smooth[voxel][1] / smooth[voxel][2]) / MdWidth));
     }
-
-    private static readonly double Knob1 = Knob.Of("md1", 1.5e-3);
-
-    public float[] Wet { get; }
 
     public IReadOnlyList<Quantity> Quantities { get; }
 

@@ -9,7 +9,7 @@ namespace Blockhead.Models.Bundles;
 internal sealed class LineField
 {
     /// <summary>In mm: the whole blur of a line, that of sharing it among voxels included, so that it is the same on any grid.</summary>
-    private static readonly double Blur = Knob.Of("lblur", 1.9);
+    private const double Blur = 2.3;
 
     // A voxel is a FibreImage's, with the lines' length in place of what is known, and that times their progress in place of the size.
     private const int Length = FibreImage.Known, Progress = FibreImage.Size;
@@ -17,17 +17,19 @@ internal sealed class LineField
     private readonly Volume sums;
     private readonly float typical;
 
-    public LineField(IReadOnlyList<Vec3[]> lines, VoxelGrid grid)
+    /// <param name="swells">For each point, the factor by which warps have swollen the tissue there. Lines that are parted then stand for more of it, and the solid grows with them.</param>
+    public LineField(IReadOnlyList<Vec3[]> lines, VoxelGrid grid, double[][]? swells = null)
     {
         sums = new(grid.Around(lines.SelectMany(line => line), margin: 3 * Blur), FibreImage.Width);
         int parts = (int)Math.Ceiling(Definition.Step / 1.5 / Math.Min(grid.Spacing.X, Math.Min(grid.Spacing.Y, grid.Spacing.Z)));
         Span<float> packed = stackalloc float[FibreImage.Width];
-        foreach (Vec3[] line in lines)
+        foreach ((int index, Vec3[] line) in lines.Index())
         {
             for (int end = 1; end < line.Length; end++)
             {
                 Vec3 step = line[end] - line[end - 1];
-                (FibreImage.Pack(Mat3.Outer(step.Unit(), step.Unit())).WithElement(Progress, (end - 0.5f) / (line.Length - 1)) * (float)step.Length).CopyTo(packed);
+                float weight = swells is null ? 1 : (float)(swells[index][end - 1] + swells[index][end]) / 2;
+                (FibreImage.Pack(Mat3.Outer(step.Unit(), step.Unit())).WithElement(Progress, (end - 0.5f) / (line.Length - 1)) * weight).CopyTo(packed);
                 for (int part = 0; part < parts; part++)
                 {
                     sums.Add(line[end] - (part + 0.5) / parts * step, packed);
@@ -36,13 +38,7 @@ internal sealed class LineField
         }
 
         sums = sums.Blurred(spacing => Math.Sqrt(Math.Max(0, Blur * Blur - spacing * spacing / 6)), Threads.One);
-        (double first, double second) = (1e-30, 1e-30);
-        for (int voxel = 0; voxel < Box.VoxelCount; voxel++)
-        {
-            (first, second) = (first + sums[voxel][Length], second + Math.Pow(sums[voxel][Length], 2));
-        }
-
-        typical = (float)(second / first);
+        typical = lines.SelectMany(line => line).Average(point => sums.At(point, Length)) + float.Epsilon;
     }
 
     public VoxelGrid Box => sums.Grid;

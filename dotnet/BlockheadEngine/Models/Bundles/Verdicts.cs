@@ -7,7 +7,7 @@ namespace Blockhead.Models.Bundles;
 internal sealed class Verdicts
 {
     /// <summary>The placed atlas's correlation with the head: below the first this is no brain, and below the second no bundle can be trusted.</summary>
-    private const double LeastCorrelation = 0.3, SoundCorrelation = 0.55;
+    public const double LeastCorrelation = 0.3, SoundCorrelation = 0.55;
 
     /// <summary>Shares of a bundle within the field of view: below the first it is not found, and below the second it is cut.</summary>
     private const double LeastSeen = 0.15, WholeSeen = 0.95;
@@ -15,7 +15,9 @@ internal sealed class Verdicts
     /// <summary>Shares of a bundle's seen length that lie in white matter: below the first it is not found, and below the second it is doubtful.</summary>
     private const double LeastSupport = 0.1, SoundSupport = 0.45;
 
-    private const double SoundDensity = 0.12, SoundAngle = 14;
+    /// <summary>The usual bundles of healthy heads stay well within these: a density, an angle in degrees and a gap in mm.</summary>
+    private const double SoundDensity = 0.12, SoundAngle = 14, SoundGap = 6;
+
     private const int SoundLineCount = 10;
 
     private readonly string? tableDoubt, placementDoubt;
@@ -57,6 +59,7 @@ internal sealed class Verdicts
             definition.Source == "atlas" ? placementDoubt : null,
             definition.Lines.Length < SoundLineCount ? $"It is defined by only {definition.Lines.Length} line{(definition.Lines.Length == 1 ? "" : "s")}." : null,
             bundle["support"] < SoundSupport ? $"Only {100 * bundle["support"]:F0}% of its course lies in white matter." : null,
+            bundle["gap"] > SoundGap ? $"White matter is missing along {bundle["gap"]:F0} mm of it, as at a lesion, a mass or an artefact. Its values leave that part out." : null,
             bundle[BundleMeter.Density] < SoundDensity ? $"Few fibres run its way (density {bundle[BundleMeter.Density]:F2})." : null,
             bundle["angle"] > SoundAngle ? $"Its lines are {bundle["angle"]:F0} degrees off the scan's fibres." : null,
         ];
@@ -76,9 +79,9 @@ internal sealed class Verdicts
             [var only] => [$"The bundle {only.Name.Short} is {status}. {only.Reason}"],
             var some => [$"{some.Length} of the {bundles.Count} bundles are {status}{(some.Length < bundles.Count ? $" ({string.Join(", ", some.Select(bundle => bundle.Name.Short))})" : "")}. The table gives the reasons."],
         };
-        return [.. placementDoubt is null ? [] : (string[])[placementDoubt + " Look at report.html before you use any value."], .. Of(Bundle.NotFound), .. Of(Bundle.Doubtful)];
+        return [.. placementDoubt is null ? [] : (string[])[placementDoubt + " Look at the pictures before you use any value."], .. Of(Bundle.NotFound), .. Of(Bundle.Doubtful)];
     }
 
     private static Bundle NotFound(Definition definition, VoxelGrid grid, double seen, string reason) =>
-        new(definition.Name, definition.Source, Bundle.NotFound, reason, "", new() { ["seen"] = seen }, [], new(new(grid, []), 1), []);
+        new(definition.Name, definition.Source, Bundle.NotFound, reason, Course.None, new() { ["seen"] = seen }, [], new(new(grid, []), 1), []);
 }

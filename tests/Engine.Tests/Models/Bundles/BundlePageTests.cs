@@ -156,7 +156,7 @@ public class BundlePageTests
             ["a"] = Array.ConvertAll(line, point => point.Y),
             ["s"] = Array.ConvertAll(line, point => point.Z),
         };
-        return new(name with { Colour = name.Side == Side.Left ? new(1, 0, 0) : new(0, 0, 1) }, "streamlines", Bundle.Found, "", "", values, profile, FitFolder.MaskOf(inside), [line]);
+        return new(name with { Colour = name.Side == Side.Left ? new(1, 0, 0) : new(0, 0, 1) }, "streamlines", Bundle.Found, "", Course.Of(new(0, 1, 0), name.Side), values, profile, FitFolder.MaskOf(inside), [line]);
     }
 
     private static BundleRecord Record(params Bundle[] bundles) => new(bundles, [], HasRegion: false, NumberCount: 1, Atlas: null, Correlation: null);

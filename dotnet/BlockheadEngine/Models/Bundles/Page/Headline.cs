@@ -5,9 +5,6 @@ namespace Blockhead.Models.Bundles.Page;
 /// <summary>The verdict at the top of the page, and the look of a status everywhere on it.</summary>
 internal static class Headline
 {
-    /// <summary>The correlation below which <see cref="Verdicts"/> doubts every bundle of the atlas.</summary>
-    private const double SoundCorrelation = 0.55;
-
     /// <summary>A head that is turned further than this from the image's axes may have a wrong header.</summary>
     private const double UsualDegrees = 45;
 
@@ -27,7 +24,7 @@ internal static class Headline
         string counts = record.Bundles is [var only] ? $"The bundle {Html.Escape(only.Name.Short)} is {only.Status}"
             : found == total ? $"All {total} bundles found"
             : $"{total} bundles: {string.Join(", ", Statuses.Where(status => Count(status.Name) > 0).Select(status => $"{Count(status.Name)} {status.Name}"))}";
-        bool isPoor = record.Correlation < SoundCorrelation || 2 * (found + Count(Bundle.Cut)) < total;
+        bool isPoor = record.Correlation < Verdicts.SoundCorrelation || 2 * (found + Count(Bundle.Cut)) < total;
         string mood = isPoor ? "poor" : found == total && record.InputWarnings.Count == 0 ? "good" : "mixed";
         return $"""
             <div class="verdict {mood}"><p>{counts}</p><p>{Atlas(record)}{Turn(record)}</p>
@@ -44,8 +41,8 @@ internal static class Headline
 
     private static string Atlas(BundleRecord record) => record.Atlas is null
         ? "No atlas was used: the given regions or streamlines define each bundle."
-        : $"The atlas ({Html.FileName(record.Atlas)}) fits this head <b>{(record.Correlation >= SoundCorrelation ? "well" : "poorly")}</b>: "
-            + $"its fibres correlate with the scan's at {record.Correlation:F2}, where under {SoundCorrelation} is poor.";
+        : $"The atlas ({Html.FileName(record.Atlas)}) fits this head <b>{(record.Correlation >= Verdicts.SoundCorrelation ? "well" : "poorly")}</b>: "
+            + $"its fibres correlate with the scan's at {record.Correlation:F2}, where under {Verdicts.SoundCorrelation} is poor.";
 
     private static string Turn(BundleRecord record)
     {

@@ -8,9 +8,6 @@ namespace Blockhead.Models.Bundles.Page;
 /// <summary>A card for each left-right pair and for each other bundle, with its pictures and its profiles.</summary>
 internal static class ProfileCards
 {
-    /// <summary>An end is also named by a second direction, where the bundle runs at least this share as far along that.</summary>
-    private const double SecondDirection = 0.75;
-
     public static Colour LeftColour => Colour.OfRank(1);
 
     public static Colour RightColour => Colour.OfRank(2);
@@ -26,7 +23,7 @@ internal static class ProfileCards
         return cards.Length == 0 ? "" : $"""
             <h2>Along each bundle</h2>
             <p class="note">A profile has {Bundle.Nodes} nodes, and its line begins at the ring in the picture. It has a gap where the bundle leaves the field of view or the white matter.</p>
-            {Each(cards, card => Card(card, measures, pictures, record.HeadAxes))}
+            {Each(cards, card => Card(card, measures, pictures))}
             """;
     }
 
@@ -39,11 +36,11 @@ internal static class ProfileCards
 
     private static bool HasValues(Bundle bundle) => bundle.Status != Bundle.NotFound;
 
-    private static string Card(Bundle[] card, Measure[] measures, BundlePictures pictures, Mat3 headAxes)
+    private static string Card(Bundle[] card, Measure[] measures, BundlePictures pictures)
     {
         static Colour LineColour(Bundle bundle) => bundle.Name.Side switch { Side.Left => LeftColour, Side.Right => RightColour, _ => Colour.Grey(0.2) };
         Bundle[] found = Array.FindAll(card, HasValues);
-        (string, string) ends = Ends(found, headAxes);
+        (string, string) ends = (found[0].Course.Start, found[0].Course.End);
         string Chart(Measure measure) => LineChart.Of(
             $"{measure.Heading} <tspan>{measure.Unit}</tspan>", ends, measure.Usual!,
             Array.ConvertAll(found, bundle => (LineColour(bundle), Array.ConvertAll(bundle.Profile[measure.Name], value => measure.Scale * value))));
@@ -55,20 +52,5 @@ internal static class ProfileCards
             {Each(card.Where(bundle => bundle.Reason.Length > 0), bundle => $"""<p class="note">{Escape(bundle.Name.Short)}: {Escape(bundle.Reason)}</p>""")}</div>
 
             """;
-    }
-
-    /// <summary>The two sides run as mirror images, so for them left and right become lateral and medial.</summary>
-    private static (string Start, string End) Ends(Bundle[] bundles, Mat3 headAxes)
-    {
-        Vec3 course = Vec3.Zero;
-        foreach (Bundle bundle in bundles)
-        {
-            course += Mat3.Diagonal(bundle.Name.Side == Side.Left ? -1 : 1, 1, 1) * (headAxes * (Node(bundle, Bundle.Nodes - 1) - Node(bundle, 0)));
-        }
-
-        string[][] words = [bundles[0].Name.Side == Side.Neither ? ["left", "right"] : ["medial", "lateral"], ["posterior", "anterior"], ["inferior", "superior"]];
-        int[] axes = [.. Enumerable.Range(0, 3).OrderByDescending(axis => Math.Abs(course[axis]))];
-        string End(int sign) => string.Join(", ", axes[..(Math.Abs(course[axes[1]]) >= SecondDirection * Math.Abs(course[axes[0]]) ? 2 : 1)].Select(axis => words[axis][sign * course[axis] > 0 ? 1 : 0]));
-        return (End(-1), End(1));
     }
 }
