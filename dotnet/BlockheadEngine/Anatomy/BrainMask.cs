@@ -28,18 +28,24 @@ internal static class BrainMask
             return null;
         }
 
-        float[] weighted = Level(scan, [.. scan.Gradients.WeightedVolumes], parallel), gain = CoilGain.Of(grid, weighted, Bright(weighted), parallel);
+        // The coil's gain can only be told within the brain, so the brain is found twice.
+        float[] lowest = Level(scan, scan.Gradients.Shells[0].Volumes, parallel), weighted = Level(scan, [.. scan.Gradients.WeightedVolumes], parallel);
+        float[] gain = CoilGain.Of(grid, weighted, Solid(grid, Bright(lowest), Bright(weighted), parallel), parallel);
         bool[] BrightOverGain(float[] level) => Bright([.. level.Select((value, voxel) => value / gain[voxel])]);
-        bool[] unweighted = BrightOverGain(Level(scan, scan.Gradients.Shells[0].Volumes, parallel)), bright = BrightOverGain(weighted);
-        bool[] dark = [.. bright.Select((isBright, voxel) => !(isBright && unweighted[voxel]))];
-        bool[] core = LargestPart(grid, Array.ConvertAll(Volume.Near(grid, dark, Thickness, parallel), near => !near));
-        bool[] solid = [.. Volume.Near(grid, core, Thickness + Rim, parallel).Select((near, voxel) => near && !dark[voxel])];
-        solid = LargestPart(grid, solid);
+        bool[] unweighted = BrightOverGain(lowest), solid = Solid(grid, unweighted, BrightOverGain(weighted), parallel);
 
         // The ventricles are dark under weighting. In a slab they are enclosed only within its slices.
         byte[] enclosed = Enclosures(grid, solid);
         var brain = Region.Where(grid, voxel => solid[voxel] || enclosed[voxel] >= (unweighted[voxel] ? 1 : 2));
         return brain.Count * grid.VoxelVolume >= LeastVolume ? brain : null;
+    }
+
+    /// <summary>The largest thick part of what is bright in both images, with its rim.</summary>
+    private static bool[] Solid(VoxelGrid grid, bool[] unweighted, bool[] weighted, ParallelOptions parallel)
+    {
+        bool[] dark = [.. weighted.Select((isBright, voxel) => !(isBright && unweighted[voxel]))];
+        bool[] core = LargestPart(grid, Array.ConvertAll(Volume.Near(grid, dark, Thickness, parallel), near => !near));
+        return LargestPart(grid, [.. Volume.Near(grid, core, Thickness + Rim, parallel).Select((near, voxel) => near && !dark[voxel])]);
     }
 
     private static float[] Level(Scan scan, int[] volumes, ParallelOptions parallel)

@@ -16,7 +16,7 @@ internal sealed class Verdicts
     private const double LeastSupport = 0.1, SoundSupport = 0.45;
 
     /// <summary>The usual bundles of healthy heads stay well within these: a density, an angle in degrees and a gap in mm.</summary>
-    private const double SoundDensity = 0.12, SoundAngle = 14, SoundGap = 6;
+    private const double SoundDensity = 0.1, SoundAngle = 20, SoundGap = 6;
 
     private const int SoundLineCount = 10;
 
