@@ -56,7 +56,7 @@ dotnet_test --solution Blockhead.slnx "${traits[@]}" || status=1
 
 if $slow; then
     # The kernels' tests again on narrower vectors; 128 bits is NEON's width. InstructionSetTests fails if a switch is ignored.
-    kernel_tests=(InstructionSet Wide WholeScan Harmonics Overlap Renderer Linearizer TensorModel SticksKernel TissueSampler SharedWork)
+    kernel_tests=(InstructionSet Wide WholeScan Harmonics Overlap Renderer Linearizer TensorModel SticksKernel TissueSampler SharedWork Volume NonNegativeRidge FibreSpread Placement)
     for name in "${kernel_tests[@]}"; do
         grep -rqw --include='*.cs' "class ${name}Tests" tests/Engine.Tests || { echo "test.sh names ${name}Tests, which is gone." >&2; status=1; }
     done
