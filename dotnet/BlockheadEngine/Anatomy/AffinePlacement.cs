@@ -22,6 +22,9 @@ internal sealed class AffinePlacement
     /// <summary>Heads differ more in size than in proportions.</summary>
     private const double SizeFreedom = 0.9;
 
+    /// <summary>In mm: maps that agree this well everywhere will end in one place.</summary>
+    private const double SameDistance = 5;
+
     private const int Unknowns = 12;
 
     private readonly Likeness likeness;
@@ -60,9 +63,23 @@ internal sealed class AffinePlacement
         })];
     }
 
-    /// <summary>Gauss-Newton steps. Each changes the map by (1 + E) about the template's centre, and a shift.</summary>
+    /// <summary>Where the starts lead, best first, and each place once.</summary>
     /// <param name="rigidity">The price of strain, in units of the data's mean stiffness.</param>
-    public Affine Improve(Affine map, double rigidity, int steps)
+    public Affine[] Ranked(Affine[] starts, double rigidity, int steps, ParallelOptions parallel)
+    {
+        var ends = new (Affine Map, double Correlation)[starts.Length];
+        Parallel.For(0, starts.Length, parallel, index =>
+        {
+            Affine map = Improve(starts[index], rigidity, steps);
+            ends[index] = (map, Correlations(map.Linear, [map.Offset])[0]);
+        });
+        Affine[] ranked = [.. ends.OrderByDescending(end => end.Correlation).Select(end => end.Map)];
+        bool IsSame(Affine one, Affine other) => points.All(point => (one.Apply(point.Point) - other.Apply(point.Point)).Length < SameDistance);
+        return [.. ranked.Where((map, rank) => !ranked.Take(rank).Any(better => IsSame(better, map)))];
+    }
+
+    /// <summary>Gauss-Newton steps. Each changes the map by (1 + E) about the template's centre, and a shift.</summary>
+    private Affine Improve(Affine map, double rigidity, int steps)
     {
         for (int step = 0; step < steps; step++)
         {

@@ -28,9 +28,6 @@ internal sealed class Likeness
     /// <summary>A misfit of this size, that of a strong fibre, counts by half.</summary>
     private const float Outlier = 1;
 
-    /// <summary>Of sizes beside known directions. Noise adds to a size, and cancels out of the tensor.</summary>
-    private const float SizeWeight = 0.35f;
-
     private readonly Volume head, template;
     private readonly Mat3 slopeToRas;
 
@@ -60,6 +57,9 @@ internal sealed class Likeness
 
     /// <summary>How much stronger the head's fibres are than the template's.</summary>
     public float Contrast { get; set; } = 1;
+
+    /// <summary>How much sizes count where directions are known too.</summary>
+    public float SizeWeight { get; init; } = 1;
 
     public Vector256<float> TemplateAt(Vec3 ras)
     {

@@ -8,7 +8,8 @@ namespace Blockhead.Anatomy;
 /// <summary>Where an atlas lies in a head, found by fitting its fibres to the head's: any pose, then affine, then smooth. Nothing is random.</summary>
 /// <param name="Warp">On the template; its shifts are added to the affine map's result.</param>
 /// <param name="Correlation">Of the placed template's fibre directions with the head's, from -1 to 1.</param>
-internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
+/// <param name="Seen">The share of the template's fibres that lands within the field of view.</param>
+internal sealed record Placement(Affine Affine, Warp Warp, double Correlation, double Seen)
 {
     /// <summary>In mm: the blur and the distance between points, while poses are tried and while the best is refined.</summary>
     private const double PoseBlur = 7, PoseSpacing = 14, AffineBlur = 4, AffineSpacing = 8;
@@ -16,10 +17,13 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
     /// <summary>No pose is more than about 20 degrees from one of so many.</summary>
     private const int Poses = 600;
 
-    private const int Finalists = 8, PoseSteps = 12, AffineSteps = 15;
+    private const int OtherPoses = 7, Finalists = 4, PoseSteps = 12, AffineSteps = 15;
 
-    /// <summary>See <see cref="AffinePlacement.Improve"/>. While the pose is unknown, a wrong one must not fit by squeezing the template.</summary>
+    /// <summary>See <see cref="AffinePlacement.Ranked"/>. While the pose is unknown, a wrong one must not fit by squeezing the template.</summary>
     private const double PoseRigidity = 3, AffineRigidity = 0.05;
+
+    /// <summary>Sizes give the outline, which the affine map needs. For the warp they count less, since noise adds to a size and cancels out of a tensor.</summary>
+    private const float FineSizeWeight = 0.35f;
 
     /// <summary>Keeps a step short where the head gives a node nothing to hold on to.</summary>
     private const double Damping = 1e-4;
@@ -41,12 +45,14 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
         (head, template) = (FibreImage.Normalised(head), FibreImage.Normalised(template));
         Vec3[] extent = [.. Region.Where(template.Grid, voxel => template[voxel][FibreImage.Size] > 0.05).Voxels.Select(template.Grid.CenterRas)];
         Warp Lattice(double spacing) => Warp.Around(extent, spacing, margin: AffineSpacing);
-        Affine affine = BestPose(new(new(head, template, PoseBlur, parallel), Lattice(PoseSpacing).Lattice), head, parallel);
-        affine = new AffinePlacement(new(head, template, AffineBlur, parallel), Lattice(AffineSpacing).Lattice).Improve(affine, AffineRigidity, AffineSteps);
-        var placement = new Placement(affine, Lattice(AffineSpacing), 0);
+        AffinePlacement At(double blur, double spacing) => new(new(head, template, blur, parallel), Lattice(spacing).Lattice);
+        AffinePlacement coarse = At(PoseBlur, PoseSpacing);
+        Affine[] finalists = coarse.Ranked(Starts(coarse, head, parallel), PoseRigidity, PoseSteps, parallel);
+        Affine affine = At(AffineBlur, AffineSpacing).Ranked([.. finalists.Take(Finalists)], AffineRigidity, AffineSteps, parallel)[0];
+        var placement = new Placement(affine, Lattice(AffineSpacing), Correlation: 0, Seen: 0);
         foreach ((double blur, double spacing, int steps) in Levels)
         {
-            placement = placement.Refined(new(head, template, blur, parallel), Lattice(spacing), steps, parallel);
+            placement = placement.Refined(new(head, template, blur, parallel) { SizeWeight = FineSizeWeight }, Lattice(spacing), steps, parallel);
         }
 
         return placement;
@@ -57,34 +63,28 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
     /// <summary>The factor by which volumes around a point of the template grow.</summary>
     public double SwellAt(Vec3 point) => Warp.SwellAt(point, Affine.Linear);
 
-    private static Affine BestPose(AffinePlacement coarse, Volume head, ParallelOptions parallel)
+    private static Affine[] Starts(AffinePlacement coarse, Volume head, ParallelOptions parallel)
     {
         (Vec3 center, Vec3 thinnest) = Shape(head);
+        Affine[] Slid(Mat3 linear) => Array.ConvertAll(Slides, slide => new Affine(linear, center + slide * thinnest - linear * coarse.Center));
         var tried = new (Affine Map, double Correlation)[Poses];
         Parallel.For(0, Poses, parallel, pose =>
         {
-            Mat3 linear = AffinePlacement.UsualScale * Rotation(pose);
-            Vec3[] offsets = Array.ConvertAll(Slides, slide => center + slide * thinnest - linear * coarse.Center);
-            tried[pose] = coarse.Correlations(linear, offsets).Zip(offsets, (correlation, offset) => (new Affine(linear, offset), correlation)).MaxBy(pair => pair.correlation);
+            Affine[] maps = Slid(AffinePlacement.UsualScale * Rotation(pose));
+            tried[pose] = maps.Zip(coarse.Correlations(maps[0].Linear, maps.Select(map => map.Offset))).MaxBy(pair => pair.Second);
         });
 
-        // Most heads lie as their header says, so that pose is always among the finalists.
-        (Affine Map, double Correlation)[] finalists = [tried[0], .. tried.Skip(1).OrderByDescending(pose => pose.Correlation).Take(Finalists - 1)];
-        Parallel.For(0, Finalists, parallel, index =>
-        {
-            Affine map = coarse.Improve(finalists[index].Map, PoseRigidity, PoseSteps);
-            finalists[index] = (map, coarse.Correlations(map.Linear, [map.Offset])[0]);
-        });
-        return finalists.MaxBy(pose => pose.Correlation).Map;
+        // Most heads lie as their header says, so that pose starts from every slide.
+        return [.. Slid(AffinePlacement.UsualScale * Mat3.Identity), .. tried.OrderByDescending(pose => pose.Correlation).Take(OtherPoses).Select(pose => pose.Map)];
     }
 
-    /// <summary>No turn for pose 0, and then evenly spread ones (a super-Fibonacci spiral of quaternions; Alexa 2022).</summary>
+    /// <summary>Evenly spread turns (a super-Fibonacci spiral of quaternions; Alexa 2022).</summary>
     private static Mat3 Rotation(int pose)
     {
         const double Psi = 1.533751168755204;
-        double s = pose - 0.5, inner = Math.Sqrt(s / (Poses - 1)), outer = Math.Sqrt(1 - s / (Poses - 1));
+        double s = pose + 0.5, inner = Math.Sqrt(s / Poses), outer = Math.Sqrt(1 - s / Poses);
         var axis = new Vec3(inner * double.SinPi(2 * s / Math.Sqrt(2)), inner * double.CosPi(2 * s / Math.Sqrt(2)), outer * double.SinPi(2 * s / Psi));
-        return pose == 0 ? Mat3.Identity : Mat3.Rotation(2 * Math.Acos(outer * double.CosPi(2 * s / Psi)) * axis.Unit());
+        return Mat3.Rotation(2 * Math.Acos(outer * double.CosPi(2 * s / Psi)) * axis.Unit());
     }
 
     /// <summary>The centre of a head's fibres, and the direction in which they spread least.</summary>
@@ -142,6 +142,8 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation)
         }
 
         Measure(directionsOnly: true);
-        return new(Affine, warp, pulls.Sum(pull => pull.Product) / Math.Sqrt(pulls.Sum(pull => pull.HeadSquare) * pulls.Sum(pull => pull.TemplateSquare) + 1e-20));
+        double correlation = pulls.Sum(pull => pull.Product) / Math.Sqrt(pulls.Sum(pull => pull.HeadSquare) * pulls.Sum(pull => pull.TemplateSquare) + 1e-20);
+        double Fibres(IEnumerable<int> some) => some.Sum(node => (double)voxels[node][FibreImage.Size] * voxels[node][FibreImage.Known]);
+        return new(Affine, warp, correlation, Fibres(nodes.Where((_, n) => pulls[n].TemplateSquare > 0)) / Fibres(nodes));
     }
 }

@@ -9,6 +9,9 @@ internal sealed class Verdicts
     /// <summary>The placed atlas's correlation with the head: below the first this is no brain, and below the second no bundle can be trusted.</summary>
     public const double LeastCorrelation = 0.3, SoundCorrelation = 0.55;
 
+    /// <summary>With less of the atlas than this in the field of view, a wrong place can correlate nearly as well as the right one.</summary>
+    private const double SoundBrainSeen = 0.5;
+
     /// <summary>Shares of a bundle within the field of view: below the first it is not found, and below the second it is cut.</summary>
     private const double LeastSeen = 0.15, WholeSeen = 0.95;
 
@@ -20,18 +23,19 @@ internal sealed class Verdicts
 
     private const int SoundLineCount = 10;
 
-    private readonly string? tableDoubt, placementDoubt;
+    private readonly string? tableDoubt, placementDoubt, slabDoubt;
 
     /// <summary>Refuses an atlas that does not fit at all, unless a wrong table explains that.</summary>
     public Verdicts(Placement? placement, bool tableIsDoubtful)
     {
         if (placement?.Correlation < LeastCorrelation && !tableIsDoubtful)
         {
-            throw NoBrain($"its fibres do not match the atlas's in any pose (correlation {placement.Correlation:F2}, where a head has 0.6 or more)");
+            throw NoBrain($"its fibres do not match the atlas's in any pose (correlation {placement.Correlation:F2}, where a head with a right gradient table has 0.6 or more)");
         }
 
         tableDoubt = tableIsDoubtful ? "The gradient table seems flipped or permuted." : null;
         placementDoubt = placement?.Correlation < SoundCorrelation ? $"The atlas fits this head poorly (correlation {placement.Correlation:F2})." : null;
+        slabDoubt = placement?.Seen < SoundBrainSeen ? $"The scan shows only {100 * placement.Seen:F0}% of a brain, so the atlas may be several mm out of place." : null;
     }
 
     public static BadInputException NoBrain(string sign) =>
@@ -79,7 +83,7 @@ internal sealed class Verdicts
             [var only] => [$"The bundle {only.Name.Short} is {status}. {only.Reason}"],
             var some => [$"{some.Length} of the {bundles.Count} bundles are {status}{(some.Length < bundles.Count ? $" ({string.Join(", ", some.Select(bundle => bundle.Name.Short))})" : "")}. The table gives the reasons."],
         };
-        return [.. placementDoubt is null ? [] : (string[])[placementDoubt + " Look at the pictures before you use any value."], .. Of(Bundle.NotFound), .. Of(Bundle.Doubtful)];
+        return [.. new[] { placementDoubt, slabDoubt }.OfType<string>().Select(doubt => doubt + " Look at the pictures before you use any value."), .. Of(Bundle.NotFound), .. Of(Bundle.Doubtful)];
     }
 
     private static Bundle NotFound(Definition definition, VoxelGrid grid, double seen, string reason) =>
