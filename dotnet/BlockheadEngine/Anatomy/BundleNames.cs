@@ -36,7 +36,7 @@ internal static partial class BundleNames
         ("CG", "Association_Cingulum*_FrontalParietal", "cingulum, frontal to parietal", 0xf2c230),
         ("CG_FPH", "Association_Cingulum*_FrontalParahippocampal", "cingulum, frontal to parahippocampal", null),
         ("CG_PHP", "Association_Cingulum*_ParahippocampalParietal", "cingulum, parahippocampal to parietal", null),
-        ("CG_PH", "Association_Cingulum*_Parahippocampal", "cingulum, parahippocampal", 0xb8860b),
+        ("CG_PH", "Association_Cingulum*_Parahippocampal", "cingulum, parahippocampal", null),
         ("CG_PO", "Association_Cingulum*_Parolfactory", "cingulum, parolfactory", null),
         ("EMC", "Association_ExtremeCapsule*", "extreme capsule", null),
         ("FAT", "Association_FrontalAslantTract*", "frontal aslant tract", 0x9b59d0),

@@ -48,6 +48,11 @@ internal sealed class BundleModel : IModel
             throw Verdicts.NoBrain("nothing in it has a brain's size and thickness");
         }
 
+        if (problem.Gradients.Shells.Count < 2)
+        {
+            throw new BadInputException("The scan has one b-value only, so it has no FA or MD by which to bound and measure bundles. Include its b=0 volumes.");
+        }
+
         var head = new Head(problem.Scan.Image, problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
         control.Progress?.Invoke(new(atlas is null ? "finding fibres" : "placing the atlas"));
         (Placement? placement, (HeadMaps, FibreSpread)? tissue) = (null, null);
