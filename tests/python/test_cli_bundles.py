@@ -152,6 +152,29 @@ def test_regions_that_no_line_satisfies_give_a_reason(study, tmp_path, other, re
     assert row["status"] == "not found" and reason in row["reason"]
 
 
+def test_a_stray_streamline_is_left_out_with_a_warning(study, tmp_path):
+    lines = head.head_lines("AF_R")
+    tracts = head.write_lines(tmp_path / "arc.tck", [*lines, lines[0] + 10_000])
+    run(*study.fit, "--tracts", tracts, "-o", fit := tmp_path / "fit")
+    assert dice(fit, "arc", "AF_R") > 0.7
+    assert any("1 of its streamlines reach far beyond" in warning for warning in report(fit)["warnings"])
+
+
+def test_a_fit_that_is_stopped_doubts_its_bundles(study, tmp_path):
+    run(*study.fit, "--tracts", study.atlas / "AF_R.tck", "--time-limit", 0.001, "-o", tmp_path)
+    assert rows(tmp_path)["AF_R"]["status"] == "doubtful" and "stopped" in rows(tmp_path)["AF_R"]["reason"]
+
+
+def test_a_scan_with_one_b_value_is_refused(study, tmp_path):
+    weighted = head.TABLE[:, 3] > 0
+    np.savetxt(tmp_path / "dwi.b", head.TABLE[weighted])
+    scan = head.write_image(tmp_path / "dwi.nii", head.noisy_signal()[..., weighted])
+    words = [study.fit[0], "fit", scan, "--grad", tmp_path / "dwi.b", "--model", "bundles"]
+    words += ["--atlas", study.atlas, "-o", tmp_path / "fit"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 2 and "one b-value only" in done.stderr
+
+
 @pytest.mark.slow
 def test_refits_keep_the_guides_and_notice_a_change(blockhead, study, tmp_path):
     shutil.copytree(study.atlas, tmp_path / "lab")

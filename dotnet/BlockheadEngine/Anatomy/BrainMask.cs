@@ -19,6 +19,9 @@ internal static class BrainMask
     /// <summary>In mm³: a slab of three clinical slices has as much, and so has a preterm baby's whole brain.</summary>
     private const double LeastVolume = 100_000;
 
+    /// <summary>Of the largest part, and of the smallest brain. The nose, and the knots of a phantom, are far smaller.</summary>
+    private const double LargeShare = 0.1;
+
     /// <summary>Null where the scan holds nothing like a brain.</summary>
     public static Region? Find(Scan scan, ParallelOptions parallel)
     {
@@ -29,10 +32,14 @@ internal static class BrainMask
         }
 
         // The coil's gain can only be told within the brain, so the brain is found twice.
-        float[] lowest = Level(scan, scan.Gradients.Shells[0].Volumes, parallel), weighted = Level(scan, [.. scan.Gradients.WeightedVolumes], parallel);
-        float[] gain = CoilGain.Of(grid, weighted, Solid(grid, Bright(lowest), Bright(weighted), parallel), parallel);
+        float[] lowest = VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes);
+        var view = FieldOfView.Of(grid, lowest);
+        bool[] seen = [.. lowest.Select((_, voxel) => view.Sees(grid.Locate(voxel)))];
+        lowest = Smoothed(grid, lowest, parallel);
+        float[] weighted = Smoothed(grid, VoxelPower.RootMeanSquare(scan.Image, [.. scan.Gradients.WeightedVolumes]), parallel);
+        float[] gain = CoilGain.Of(grid, weighted, Solid(grid, seen, Bright(lowest), Bright(weighted), parallel), parallel);
         bool[] BrightOverGain(float[] level) => Bright([.. level.Select((value, voxel) => value / gain[voxel])]);
-        bool[] unweighted = BrightOverGain(lowest), solid = Solid(grid, unweighted, BrightOverGain(weighted), parallel);
+        bool[] unweighted = BrightOverGain(lowest), solid = Solid(grid, seen, unweighted, BrightOverGain(weighted), parallel);
 
         // The ventricles are dark under weighting. In a slab they are enclosed only within its slices.
         byte[] enclosed = Enclosures(grid, solid);
@@ -40,21 +47,19 @@ internal static class BrainMask
         return brain.Count * grid.VoxelVolume >= LeastVolume ? brain : null;
     }
 
-    /// <summary>The largest thick part of what is bright in both images, with its rim.</summary>
-    private static bool[] Solid(VoxelGrid grid, bool[] unweighted, bool[] weighted, ParallelOptions parallel)
+    /// <summary>The large, thick parts of what is bright in both images, with its rim.</summary>
+    private static bool[] Solid(VoxelGrid grid, bool[] seen, bool[] unweighted, bool[] weighted, ParallelOptions parallel)
     {
-        bool[] dark = [.. weighted.Select((isBright, voxel) => !(isBright && unweighted[voxel]))];
-        bool[] core = LargestPart(grid, Array.ConvertAll(Volume.Near(grid, dark, Thickness, parallel), near => !near));
-        return LargestPart(grid, [.. Volume.Near(grid, core, Thickness + Rim, parallel).Select((near, voxel) => near && !dark[voxel])]);
+        bool[] dark = [.. weighted.Select((isBright, voxel) => seen[voxel] && !(isBright && unweighted[voxel]))];
+        bool[] core = LargeParts(grid, [.. Volume.Near(grid, dark, Thickness, parallel).Select((near, voxel) => seen[voxel] && !near)]);
+        return LargeParts(grid, [.. Volume.Near(grid, core, Thickness + Rim, parallel).Select((near, voxel) => near && seen[voxel] && !dark[voxel])]);
     }
 
-    private static float[] Level(Scan scan, int[] volumes, ParallelOptions parallel)
+    private static float[] Smoothed(VoxelGrid grid, float[] level, ParallelOptions parallel)
     {
-        float[] level = VoxelPower.RootMeanSquare(scan.Image, volumes);
-
         // A marker or a spike must not pass for the typical signal, nor light up its neighbours.
         float ceiling = (float)Quantile.Of(Array.FindAll(level, value => value > 0), 0.99);
-        return new Volume(scan.Grid, 1, Array.ConvertAll(level, value => Math.Min(value, ceiling))).Blurred(Blur, parallel).Values;
+        return new Volume(grid, 1, Array.ConvertAll(level, value => Math.Min(value, ceiling))).Blurred(Blur, parallel).Values;
     }
 
     private static bool[] Bright(float[] level)
@@ -64,18 +69,19 @@ internal static class BrainMask
         return Array.ConvertAll(level, value => value > threshold);
     }
 
-    private static bool[] LargestPart(VoxelGrid grid, bool[] marked)
+    /// <summary>Not only the largest, since one dark slice cuts a brain in two.</summary>
+    private static bool[] LargeParts(VoxelGrid grid, bool[] marked)
     {
-        bool[] left = [.. marked], largest = new bool[marked.Length];
-        List<int> most = [];
+        bool[] left = [.. marked], large = new bool[marked.Length];
+        List<List<int>> parts = [];
         for (int voxel = Array.IndexOf(left, true); voxel >= 0; voxel = Array.IndexOf(left, true, voxel))
         {
-            List<int> part = Take(grid, left, [voxel], acrossAxis: -1);
-            most = part.Count > most.Count ? part : most;
+            parts.Add(Take(grid, left, [voxel], acrossAxis: -1));
         }
 
-        most.ForEach(voxel => largest[voxel] = true);
-        return largest;
+        double least = LargeShare * parts.Select(part => (double)part.Count).Append(LeastVolume / grid.VoxelVolume).Max();
+        parts.FindAll(part => part.Count >= least).ForEach(part => part.ForEach(voxel => large[voxel] = true));
+        return large;
     }
 
     /// <summary>For each voxel, in how many of its three planes the solid surrounds it.</summary>

@@ -51,8 +51,7 @@ internal static class FibreImage
         Vector256<float>[] perSample = [.. Enumerable.Range(0, table.Count).Select(volume => Pack(basis.Select((part, n) => solver[n, volume] * part).Aggregate((a, b) => a + b)))];
 
         VoxelGrid grid = samples.Region.Grid;
-        float[] inside = Volume.Of(new(samples.Region, 1, [.. samples.Region.Voxels.Select(_ => 1f)])).Values;
-        bool[] rim = Volume.Near(grid, Array.ConvertAll(inside, value => value == 0), Rim, parallel);
+        bool[] rim = Volume.Near(grid, [.. head.RowOf.Select((row, voxel) => row < 0 && head.View.Sees(grid.Locate(voxel)))], Rim, parallel);
         var image = new Volume(grid, Width);
         Parallel.For(0, samples.Region.Count, parallel, row =>
         {
@@ -68,7 +67,7 @@ internal static class FibreImage
 
         image = image.Blurred(Blur, parallel);
         Parallel.For(0, grid.VoxelCount, parallel, voxel =>
-            (head.Sees(grid.Locate(voxel)) ? Pack(Tensor(Vector256.Create<float>(image[voxel]))) : default).CopyTo(image[voxel]));
+            (head.View.Sees(grid.Locate(voxel)) ? Pack(Tensor(Vector256.Create<float>(image[voxel]))) : default).CopyTo(image[voxel]));
         return image;
     }
 

@@ -68,7 +68,7 @@ internal sealed class FibreSpread
     {
         Vec3 heading = step.Unit(), lobe = Lobe(start + 0.5 * step, heading), fibre = lobe.Unit();
         double square = lobe.Dot(lobe), squareSine = 1 - Math.Pow(heading.Dot(fibre), 2);
-        return (fibre, square / (square + HalfAmount * HalfAmount) / (1 + squareSine / (HalfSine * HalfSine)));
+        return (fibre, square / (square + HalfAmount * HalfAmount) * double.Exp2(-squareSine / (HalfSine * HalfSine)));
     }
 
     /// <summary>The lobe nearest a unit heading at a point, turned the heading's way and as long as its amount. Zero outside the tissue.</summary>

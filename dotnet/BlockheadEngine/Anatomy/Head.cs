@@ -7,7 +7,6 @@ namespace Blockhead.Anatomy;
 /// <summary>All the tissue of a scan, whatever region is being fitted: its cleaned samples, the coil's gain, and the field of view.</summary>
 internal sealed class Head
 {
-    private readonly Vec3 firstSeen, lastSeen;
     private readonly Mat3 rasToVoxel;
 
     public Head(Image image, RegionValues samples, GradientTable gradients, ParallelOptions parallel)
@@ -30,14 +29,7 @@ internal sealed class Head
         });
         float[] gain = CoilGain.Of(Grid, Volume.Of(new(Region, 1, Level)).Values, Array.ConvertAll(RowOf, row => row >= 0), parallel);
         Gain = Array.ConvertAll(Region.Voxels, voxel => gain[voxel]);
-
-        // Blank planes around the data are padding, not air.
-        float[] lowest = VoxelPower.RootMeanSquare(image, gradients.Shells[0].Volumes);
-        (firstSeen, lastSeen) = (new(Grid.SizeI, Grid.SizeJ, Grid.SizeK), Vec3.Zero);
-        foreach ((int i, int j, int k) in Region.Where(Grid, voxel => lowest[voxel] > 0).Voxels.Select(Grid.Locate))
-        {
-            (firstSeen, lastSeen) = (Vec3.Min(firstSeen, new(i, j, k)), Vec3.Max(lastSeen, new(i, j, k)));
-        }
+        View = FieldOfView.Of(Grid, VoxelPower.RootMeanSquare(image, gradients.Shells[0].Volumes));
     }
 
     public RegionValues Samples { get; }
@@ -57,10 +49,10 @@ internal sealed class Head
     /// <summary>For each voxel of the grid; -1 outside the tissue.</summary>
     public int[] RowOf { get; }
 
-    public bool Sees((int I, int J, int K) voxel) => DepthAt(new(voxel.I, voxel.J, voxel.K)) > 0;
+    public FieldOfView View { get; }
 
     /// <summary>1 within the field of view and 0 beyond it, with a ramp one voxel wide between.</summary>
-    public double Seen(Vec3 ras) => Math.Clamp(DepthAt(ToVoxel(ras)) + 0.5, 0, 1);
+    public double Seen(Vec3 ras) => Math.Clamp(View.DepthAt(ToVoxel(ras)) + 0.5, 0, 1);
 
     public Vec3 ToVoxel(Vec3 ras) => rasToVoxel * (ras - Grid.OriginRas);
 
@@ -70,12 +62,5 @@ internal sealed class Head
         Vec3 at = ToVoxel(ras);
         (int i, int j, int k) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
         return Grid.Contains(i, j, k) ? Grid.IndexOf(i, j, k) : null;
-    }
-
-    /// <summary>In voxels from the nearest face of the field of view.</summary>
-    private double DepthAt(Vec3 voxel)
-    {
-        Vec3 depths = Vec3.Min(voxel - firstSeen, lastSeen - voxel);
-        return 0.5 + Math.Min(depths.X, Math.Min(depths.Y, depths.Z));
     }
 }

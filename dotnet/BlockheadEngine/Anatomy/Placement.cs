@@ -14,7 +14,7 @@ internal sealed record Placement(Affine Affine, Warp Warp, double Correlation, d
     /// <summary>In mm: the blur and the distance between points, while poses are tried and while the best is refined.</summary>
     private const double PoseBlur = 7, PoseSpacing = 14, AffineBlur = 4, AffineSpacing = 8;
 
-    /// <summary>No pose is more than about 20 degrees from one of so many.</summary>
+    /// <summary>No pose is more than about 25 degrees from one of so many.</summary>
     private const int Poses = 600;
 
     private const int OtherPoses = 7, Finalists = 4, PoseSteps = 12, AffineSteps = 15;

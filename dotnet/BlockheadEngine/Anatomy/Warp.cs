@@ -56,9 +56,15 @@ internal sealed class Warp(VoxelGrid lattice)
     /// <summary>The factor by which volumes around a point grow, under a linear map plus these shifts. Zero where they fold.</summary>
     public double SwellAt(Vec3 ras, Mat3 linear)
     {
-        double reach = SwellReach * lattice.Spacing.X;
-        Vec3 Along(int axis) => (ShiftAt(ras + reach * Mat3.Identity[axis]) - ShiftAt(ras - reach * Mat3.Identity[axis])) / (2 * reach);
-        return Math.Max(0, (linear + Mat3.FromColumns(Along(0), Along(1), Along(2))).Determinant);
+        Vec3 at = rasToNode * (ras - lattice.OriginRas), last = new(lattice.SizeI - 1, lattice.SizeJ - 1, lattice.SizeK - 1);
+        Vec3 Along(int axis)
+        {
+            Vec3 Shift(double nodes) => Vec3.Of(Gather(Shifts, Corners.Within(lattice, at + nodes * Mat3.Identity[axis])));
+            (double back, double ahead) = (Math.Clamp(at[axis], 0, SwellReach), Math.Clamp(last[axis] - at[axis], 0, SwellReach));
+            return (Shift(ahead) - Shift(-back)) / (back + ahead);
+        }
+
+        return Math.Max(0, (linear + Mat3.FromColumns(Along(0), Along(1), Along(2)) * rasToNode).Determinant);
     }
 
     /// <summary>One Gauss-Newton step, by conjugate gradients. The data's terms are for each mm³, as the smoothness's are.</summary>

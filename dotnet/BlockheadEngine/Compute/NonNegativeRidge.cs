@@ -6,7 +6,7 @@ namespace Blockhead.Compute;
 
 /// <summary>
 /// For each voxel's y, minimises |Kx - y|² + λ (ridge |x|² + totalPrice (Σx)² / n) over x ≥ 0, where λ is the largest eigenvalue of KᵀK.
-/// A fixed number of ADMM steps, sixteen voxels at a time, so the result has no threshold in it.
+/// A fixed number of ADMM steps, sixteen voxels at a time, so the result has no threshold in it. It comes within a few percent of the optimum.
 /// </summary>
 internal sealed class NonNegativeRidge
 {

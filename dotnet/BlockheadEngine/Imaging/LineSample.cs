@@ -1,6 +1,6 @@
 namespace Blockhead.Imaging;
 
-/// <summary>An even sample of however many lines are added: fewer than <paramref name="most"/>, and all of them if there are no more.</summary>
+/// <summary>An even sample of however many lines are added: fewer than <paramref name="most"/>, and all of them if they are that few.</summary>
 internal sealed class LineSample(int most)
 {
     private List<Vec3[]> lines = [];

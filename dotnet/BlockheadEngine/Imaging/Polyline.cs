@@ -21,7 +21,7 @@ internal static class Polyline
     public static Vec3[] Resampled(Vec3[] line, double step) => WithPoints(line, 1 + Math.Max(1, (int)Math.Round(Math.Min(Length(line), Longest) / step)));
 
     /// <summary>With so many points at equal steps along it.</summary>
-    public static Vec3[] WithPoints(Vec3[] line, int count)
+    private static Vec3[] WithPoints(Vec3[] line, int count)
     {
         var points = new Vec3[count];
         double step = Length(line) / (count - 1), passed = 0;

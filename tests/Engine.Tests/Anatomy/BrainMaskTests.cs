@@ -25,6 +25,25 @@ public class BrainMaskTests
     }
 
     [Fact]
+    public void A_dark_slice_costs_neither_half()
+    {
+        Region? brain = BrainMask.Find(ScanOf(Grid, ras => Grid.VoxelToRas.Inverse() * (ras - Grid.OriginRas) is { Z: > 23.5 and < 24.5 } ? (0, 0) : HeadAt(ras)), new());
+        Assert.InRange(brain!.Count * Grid.VoxelVolume / (4 * Math.PI / 3 * Math.Pow(Radius, 3)), 0.9, 1.2);
+    }
+
+    [Fact]
+    public void Blank_slices_around_a_slab_are_not_air()
+    {
+        Scan scan = ScanOf(Grid, ras => ras.Length < 58 ? (1000, 450) : (0, 0));
+        foreach (int voxel in Region.Where(Grid, voxel => Grid.Locate(voxel).K is < 22 or > 25).Voxels)
+        {
+            scan.Image.Volumes.ToList().ForEach(volume => volume[voxel] = 0);
+        }
+
+        Assert.Equal([22, 23, 24, 25], BrainMask.Find(scan, new())!.Voxels.Select(voxel => Grid.Locate(voxel).K).Distinct());
+    }
+
+    [Fact]
     public void A_phantom_of_thin_bundles_is_no_brain_however_much_it_holds()
     {
         static (double, double) Bars(Vec3 ras) => Math.Abs(ras.X % 20) is > 6 and < 14 || Math.Abs(ras.Z) < 3 ? (1000, 450) : (0, 0);

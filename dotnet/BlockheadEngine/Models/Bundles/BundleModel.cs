@@ -42,17 +42,13 @@ internal sealed class BundleModel : IModel
         (Atlas? atlas, AtlasBundle[] chosen) = Chosen(options, guides);
         List<string> warnings = [];
         Region[] Read(IEnumerable<RegionSource> sources) => [.. sources.Select(source => source(problem.Region.Grid, warnings))];
-        (Region[] through, Region[] avoid, Definition[] ofFiles) = (Read(guides.Through), Read(guides.Avoid), Definitions.OfFiles(guides.Tracts, warnings));
+        (Region[] through, Region[] avoid, Definition[] ofFiles) = (Read(guides.Through), Read(guides.Avoid), Definitions.OfFiles(guides.Tracts, problem.Region.Grid, warnings));
         if (atlas is not null && !problem.ShowsBrain())
         {
             throw Verdicts.NoBrain("nothing in it has a brain's size and thickness");
         }
 
-        if (problem.Gradients.Shells.Count < 2)
-        {
-            throw new BadInputException("The scan has one b-value only, so it has no FA or MD by which to bound and measure bundles. Include its b=0 volumes.");
-        }
-
+        Verdicts.RequireShells(problem.Gradients);
         var head = new Head(problem.Scan.Image, problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
         control.Progress?.Invoke(new(atlas is null ? "finding fibres" : "placing the atlas"));
         (Placement? placement, (HeadMaps, FibreSpread)? tissue) = (null, null);
@@ -67,26 +63,29 @@ internal sealed class BundleModel : IModel
         Definition[] own = through.Length == 0 ? ofFiles : [.. ofFiles, Definitions.Through(NameThrough(options), through, avoid, head, spread, parallel)];
         var meter = new BundleMeter(head, spread, maps, problem.Surroundings is null ? null : problem.Region);
         bool IsFitted(Vec3 ras) => head.VoxelAt(ras) is { } voxel && Array.BinarySearch(problem.Region.Voxels, voxel) >= 0;
-        var fitted = new (Bundle Bundle, BundleSolid? Solid, int Numbers)[chosen.Length + own.Length];
+        var fitted = new (Bundle Bundle, Part[] Parts, int Numbers)[chosen.Length + own.Length];
         Threads.ForEach(fitted.Length, parallel, index =>
         {
             Definition definition = index < chosen.Length ? Definitions.OfAtlas(chosen[index], atlas!, placement!) : own[index - chosen.Length];
             if (Verdicts.Absent(definition, head) is { } absent)
             {
-                fitted[index] = (absent, null, 0);
+                fitted[index] = (absent, [], 0);
                 return;
             }
 
             Warp warp = BundleWarp.Fit(definition.Lines, spread, control.Stop);
+            bool isStopped = control.Stop.IsCancellationRequested;
             Vec3[][] lines = Array.ConvertAll(definition.Lines, line => LineFit.Fitted(Array.ConvertAll(line, point => point + warp.ShiftAt(point)), spread));
             double[][] swells = [.. definition.Lines.Select((line, n) => line.Select((point, m) => (definition.Swells?[n][m] ?? 1) * warp.SwellAt(point, Mat3.Identity)).ToArray())];
             var solid = new BundleSolid(lines, swells, head, spread, maps);
-            Bundle bundle = verdicts.Judged(meter.Measure(definition, lines, solid), definition);
+            Bundle bundle = verdicts.Judged(meter.Measure(definition, lines, solid), definition, isStopped);
+
+            // The lines' own turns follow one field of fibres on about the warp's scale, so they are counted with its nodes.
             int nodes = lines.SelectMany(line => line).Where(IsFitted).Select(point => warp.CornersOf(point).Voxels[0]).Distinct().Count();
-            fitted[index] = bundle.Status == Bundle.NotFound ? (bundle, null, 0) : (bundle, solid, nodes == 0 ? 0 : 3 * nodes + Bundle.Nodes);
+            fitted[index] = bundle.Status == Bundle.NotFound ? (bundle, [], 0) : (bundle, solid.Parts, nodes == 0 ? 0 : 3 * nodes + Bundle.Nodes);
         });
 
-        var signal = BundleSignal.Fit(problem, head, fitted.Where(one => one.Solid is not null).Select(one => (one.Bundle, one.Solid!)), parallel);
+        var signal = BundleSignal.Fit(problem, head, fitted.Select(one => (one.Bundle, one.Parts)), parallel);
         var record = new BundleRecord(
             [.. fitted.Select(one => one.Bundle)],
             [.. guides.Samples.Select(sample => sample.Name)],

@@ -21,7 +21,7 @@ internal sealed record BundleSignal(RegionValues ShellMeans, RegionValues Fibres
 
     public long NumberCount => ShellMeans.Values.Length + 3L * Gradients.Shells.Count(shell => !shell.IsUnweighted);
 
-    public static BundleSignal Fit(FitProblem problem, Head head, IEnumerable<(Bundle Bundle, BundleSolid Solid)> bundles, ParallelOptions parallel)
+    public static BundleSignal Fit(FitProblem problem, Head head, IEnumerable<(Bundle Bundle, Part[] Parts)> bundles, ParallelOptions parallel)
     {
         (RegionValues observed, GradientTable table) = (problem.Observed, problem.Gradients);
         var means = new RegionValues(problem.Region, table.Shells.Count);
@@ -87,12 +87,12 @@ internal sealed record BundleSignal(RegionValues ShellMeans, RegionValues Fibres
         return sum;
     }
 
-    private static RegionValues Merged(Region region, Head head, IEnumerable<(Bundle Bundle, BundleSolid Solid)> bundles)
+    private static RegionValues Merged(Region region, Head head, IEnumerable<(Bundle Bundle, Part[] Parts)> bundles)
     {
         var groups = new List<(Vec3 Sum, double Share)>?[head.Region.Count];
-        foreach ((Bundle bundle, BundleSolid solid) in bundles)
+        foreach ((Bundle bundle, Part[] parts) in bundles)
         {
-            foreach (Part part in solid.Parts)
+            foreach (Part part in parts)
             {
                 double density = bundle.Profile[BundleMeter.Density][(int)Math.Round(Math.Clamp(part.Progress, 0, 1) * (Bundle.Nodes - 1))];
                 Vec3 fibre = part.Share * (density > 0 ? density : 0) * Vec3.Of(part.Direction);

@@ -41,7 +41,7 @@ internal sealed class BundleSolid
                 partOfVoxel[head.Region.Voxels[row]] = parts.Count;
 
                 // A peak of weight would move with every small error of place, and a rim that is half grey matter must count for little.
-                float white = maps.White[row], weight = (float)Math.Sqrt(density) * white * white;
+                float white = maps.White[row], weight = (float)Math.Cbrt(density) * white * white;
                 parts.Add(new(row, (float)filled * white, weight, spread.Along(row, direction), field.ProgressAt(place), direction.ToSingle()));
             }
         }

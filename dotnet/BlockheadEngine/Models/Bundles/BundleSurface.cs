@@ -6,7 +6,7 @@ namespace Blockhead.Models.Bundles;
 /// <summary>A bundle's surface, where its share is a half, with the direction of its lines at each triangle.</summary>
 internal static class BundleSurface
 {
-    /// <summary>In mm: about the side of a triangle, whatever the voxels' size.</summary>
+    /// <summary>In mm: larger voxels are divided, to give triangles of about this side.</summary>
     private const double Facet = 1.75;
 
     public static Surface Of(Bundle bundle)

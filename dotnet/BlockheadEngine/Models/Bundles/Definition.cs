@@ -26,10 +26,12 @@ internal sealed record Definition(BundleName Name, string Source, Vec3[][] Lines
     /// <summary>Why there are no lines, where there are none.</summary>
     public string Lack { get; init; } = "";
 
+    public static bool IsUsable(Vec3[] line) => Polyline.Length(line) is >= 2 * Step and <= Polyline.Longest;
+
     /// <summary>Evenly spaced and smooth, and all running one way: as <paramref name="like"/> does, or else towards the right, front or top, whichever the bundle runs along most.</summary>
     public static Vec3[][] Tidied(IReadOnlyList<Vec3[]> given, Vec3? like = null)
     {
-        int[] usable = [.. Enumerable.Range(0, given.Count).Where(line => Polyline.Length(given[line]) is >= 2 * Step and <= Polyline.Longest)];
+        int[] usable = [.. Enumerable.Range(0, given.Count).Where(line => IsUsable(given[line]))];
         Vec3[][] lines = [.. EvenSpread.Of(usable, MostLines).Select(line => Polyline.Smoothed(Polyline.Resampled(given[line], Step), SmoothingPasses))];
         Vec3[] reference = lines.Length == 0 ? [] : Middle([lines.OrderBy(line => line.Length).ElementAt(lines.Length / 2)], ComparedPoints);
         for (int round = 0; round < 2 && lines.Length > 0; round++, reference = Middle(lines, ComparedPoints))
@@ -51,7 +53,7 @@ internal sealed record Definition(BundleName Name, string Source, Vec3[][] Lines
     public static Vec3 Span(Vec3[][] lines) => lines.Aggregate(Vec3.Zero, (sum, line) => sum + (line[^1] - line[0]) / lines.Length);
 
     /// <summary>The mean line.</summary>
-    public static Vec3[] Middle(Vec3[][] lines, int points) =>
+    private static Vec3[] Middle(Vec3[][] lines, int points) =>
         [.. Enumerable.Range(0, points).Select(point => lines.Aggregate(Vec3.Zero, (sum, line) => sum + Polyline.At(line, point / (points - 1.0)) / lines.Length))];
 
     private static int MainAxis(Vec3 course) => Enumerable.Range(0, 3).MaxBy(axis => Math.Abs(course[axis]));

@@ -14,6 +14,9 @@ internal static class Definitions
 
     private const int MostSeeds = 6000;
 
+    /// <summary>In mm: how far a user's line may reach beyond the ball that holds the scan.</summary>
+    private const double Overhang = 50;
+
     /// <summary>A right bundle runs as the mirror image of its left one does, so that their profiles can be laid side by side.</summary>
     public static Definition OfAtlas(AtlasBundle bundle, Atlas atlas, Placement placement)
     {
@@ -28,16 +31,34 @@ internal static class Definitions
         };
     }
 
-    public static Definition[] OfFiles(IReadOnlyList<LineSource> sources, ICollection<string> warnings)
+    public static Definition[] OfFiles(IReadOnlyList<LineSource> sources, VoxelGrid grid, ICollection<string> warnings)
     {
+        (Vec3 first, Vec3 last) = (grid.OriginRas, grid.CenterRas(grid.VoxelCount - 1));
+        bool IsNear(Vec3 point) => (point - 0.5 * (first + last)).Length < 0.5 * (last - first).Length + Overhang;
         List<Definition> read = [];
         foreach (LineSource source in sources.OrderBy(source => NameOf(source).Side == Side.Right))
         {
             var lines = new LineSample(8 * Definition.MostLines);
-            source.Read(warnings, lines.Add);
+            long far = 0;
+            source.Read(warnings, line =>
+            {
+                if (Array.TrueForAll(line, IsNear))
+                {
+                    lines.Add(line);
+                }
+                else
+                {
+                    far++;
+                }
+            });
+            if (far > 0)
+            {
+                warnings.Add($"{source.Name}: {far:N0} of its streamlines reach far beyond the scan, and are left out. Check that the two belong together.");
+            }
+
             BundleName name = NameOf(source);
             Definition? left = name.Side == Side.Right ? read.Find(other => other.Name.Side == Side.Left && other.Name.Pair == name.Pair) : null;
-            read.Add(new(name, "streamlines", Definition.Tidied(lines.Lines, left is null ? null : Mirrored(left.Lines))) { Lack = $"{source.Name} has no streamline of {2 * Definition.Step} mm or more." });
+            read.Add(new(name, "streamlines", Definition.Tidied(lines.Lines, left is null ? null : Mirrored(left.Lines))) { Lack = $"{source.Name} has no streamline of {2 * Definition.Step} mm or more near the scan." });
         }
 
         return [.. read.OrderBy(definition => definition.Name.Short, StringComparer.OrdinalIgnoreCase)];
@@ -59,7 +80,8 @@ internal static class Definitions
             return (head.RowOf[voxel], grid.CenterRas(voxel) + grid.VoxelToRas * within);
         }
 
-        IReadOnlyList<Vec3[]> tracked = Tracker.Track(new(spread.Peaks(parallel), _ => true), [.. EvenSpread.Of([.. Enumerable.Range(0, voxels.Length * perVoxel)], MostSeeds).Select(Seed)], parallel);
+        (int, Vec3)[] seeds = [.. EvenSpread.Of([.. Enumerable.Range(0, voxels.Length * perVoxel)], MostSeeds).Select(Seed)];
+        IReadOnlyList<Vec3[]> tracked = [.. Tracker.Track(new(spread.Peaks(parallel), _ => true), seeds, parallel).Where(Definition.IsUsable)];
         bool Meets(Vec3[] line, Region region) => line.Any(point => head.VoxelAt(point) is { } voxel && Array.BinarySearch(region.Voxels, voxel) >= 0);
         Vec3[][] passing = [.. tracked.Where(line => through.All(region => Meets(line, region)))];
         return new(name, "regions", Definition.Tidied([.. passing.Where(line => !avoid.Any(region => Meets(line, region)))]))

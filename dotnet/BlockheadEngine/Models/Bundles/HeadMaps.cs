@@ -6,22 +6,25 @@ using Blockhead.Models.Tensor;
 namespace Blockhead.Models.Bundles;
 
 /// <summary>A map to average, with a value for each row of the head. NaN where it has none.</summary>
-internal sealed record Quantity(string Name, string Unit, string Description, float[] Values);
+internal sealed record Quantity(string Name, float[] Values);
 
 /// <summary>What every bundle of a head is measured on.</summary>
 internal sealed class HeadMaps
 {
     /// <summary>In mm: the blur of the maps that bound a bundle, so that noise does not roughen it.</summary>
-    private const double Blur = 1.1;
+    private const double Blur = 1.5;
 
     /// <summary>White matter is half likely at this FA and at this MD in mm²/s, and becomes so over these widths.</summary>
     private const double LeastFa = 0.2, FaWidth = 0.04, MostMd = 1.3e-3, MdWidth = 1.5e-4;
 
+    /// <summary>Noise alone gives about this FA. A voxel with no more is not white matter, however strong its neighbours: the blur must not carry a bundle into a mass.</summary>
+    private const double NoiseFa = 0.1, NoiseFaWidth = 0.02;
+
     public HeadMaps(Head head, double sigma, IEnumerable<(string Name, Image Image)> samples, ParallelOptions parallel)
     {
         IReadOnlyList<VoxelMap> maps = TensorSolver.Fit(head.Samples, head.Gradients, sigma, parallel).Maps;
-        Quantity Map(string name, string unit) => new(name, unit, $"The tensor's {name.ToUpperInvariant()}", maps.First(map => map.Name == name).Values.Values);
-        Quantities = [Map("fa", ""), Map("md", "mm2/s"), Map("ad", "mm2/s"), Map("rd", "mm2/s"), .. samples.Select(sample => Sampled(sample.Name, sample.Image, head.Region, parallel))];
+        Quantity Map(string name) => new(name, maps.First(map => map.Name == name).Values.Values);
+        Quantities = [Map("fa"), Map("md"), Map("ad"), Map("rd"), .. samples.Select(sample => Sampled(sample.Name, sample.Image, head.Region, parallel))];
         (float[] fa, float[] md) = (Quantities[0].Values, Quantities[1].Values);
         var sums = new RegionValues(head.Region, 3);
         for (int row = 0; row < fa.Length; row++)
@@ -30,9 +33,9 @@ internal sealed class HeadMaps
         }
 
         Volume smooth = Volume.Of(sums).Blurred(Blur, parallel);
-        Volume seen = new Volume(head.Grid, 1, [.. Enumerable.Repeat(1f, head.Grid.VoxelCount)]).Blurred(Blur, parallel);
+        Volume seen = new Volume(head.Grid, 1, [.. Enumerable.Range(0, head.Grid.VoxelCount).Select(voxel => head.View.Sees(head.Grid.Locate(voxel)) ? 1f : 0)]).Blurred(Blur, parallel);
         float Gate(Span<float> near, float known) => Rise((near[0] / known - LeastFa) / FaWidth) * Rise((MostMd - near[1] / near[2]) / MdWidth);
-        White = Array.ConvertAll(head.Region.Voxels, voxel => Gate(smooth[voxel], seen.Values[voxel]));
+        White = [.. head.Region.Voxels.Select((voxel, row) => Gate(smooth[voxel], seen.Values[voxel]) * Rise((fa[row] - NoiseFa) / NoiseFaWidth))];
     }
 
     public IReadOnlyList<Quantity> Quantities { get; }
@@ -67,6 +70,6 @@ internal sealed class HeadMaps
 
             means[row] = weight >= offsets.Length / 2.0 ? (float)(sum / weight) : float.NaN;
         });
-        return means.Any(float.IsFinite) ? new(name, "", $"The image '{name}'", means) : throw new BadInputException($"The sample '{name}' has no value in the scan's tissue. Check that the two belong together.");
+        return means.Any(float.IsFinite) ? new(name, means) : throw new BadInputException($"The sample '{name}' has no value in the scan's tissue. Check that the two belong together.");
     }
 }

@@ -11,8 +11,8 @@ internal sealed class LineField
     /// <summary>In mm: the whole blur of a line, that of sharing it among voxels included, so that it is the same on any grid.</summary>
     private const double Blur = 2.3;
 
-    // A voxel is a FibreImage's, with the lines' length in place of what is known, and that times their progress in place of the size.
-    private const int Length = FibreImage.Known, Progress = FibreImage.Size;
+    // A voxel is a FibreImage's, with the count of steps in place of what is known, and that times their progress in place of the size.
+    private const int Steps = FibreImage.Known, Progress = FibreImage.Size;
 
     private readonly Volume sums;
     private readonly float typical;
@@ -38,16 +38,16 @@ internal sealed class LineField
         }
 
         sums = sums.Blurred(spacing => Math.Sqrt(Math.Max(0, Blur * Blur - spacing * spacing / 6)), Threads.One);
-        typical = lines.SelectMany(line => line).Average(point => sums.At(point, Length)) + float.Epsilon;
+        typical = lines.SelectMany(line => line).Average(point => sums.At(point, Steps)) + float.Epsilon;
     }
 
     public VoxelGrid Box => sums.Grid;
 
     /// <summary>1 where the lines are as dense as they are, on average, along themselves.</summary>
-    public float Density(int voxel) => sums[voxel][Length] / typical;
+    public float Density(int voxel) => sums[voxel][Steps] / typical;
 
     /// <summary>From 0 at the lines' starts to 1 at their ends.</summary>
-    public float ProgressAt(int voxel) => sums[voxel][Progress] / sums[voxel][Length];
+    public float ProgressAt(int voxel) => sums[voxel][Progress] / sums[voxel][Steps];
 
     public Vec3 Direction(int voxel) => MainAxis(FibreImage.Tensor(Vector256.Create<float>(sums[voxel])));
 

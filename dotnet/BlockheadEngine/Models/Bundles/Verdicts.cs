@@ -38,6 +38,21 @@ internal sealed class Verdicts
         slabDoubt = placement?.Seen < SoundBrainSeen ? $"The scan shows only {100 * placement.Seen:F0}% of a brain, so the atlas may be several mm out of place." : null;
     }
 
+    /// <summary>Refuses a table that cannot give both FA and fibre directions.</summary>
+    public static void RequireShells(GradientTable table)
+    {
+        const int DegreeTwoHarmonics = 5;
+        if (table.Shells.Count < 2)
+        {
+            throw new BadInputException("The scan has one b-value only, so it has no FA or MD by which to bound and measure bundles. Include its b=0 volumes.");
+        }
+
+        if (table.Shells.Where(shell => !shell.IsUnweighted).Sum(shell => shell.Volumes.Length - 1) < DegreeTwoHarmonics)
+        {
+            throw new BadInputException("Too few of the scan's volumes share a b-value. Bundles are found by comparing directions within a shell, which takes at least six.");
+        }
+    }
+
     public static BadInputException NoBrain(string sign) =>
         new($"The scan does not seem to show a brain: {sign}. An atlas names a brain's bundles only. Define bundles of your own with --through or --tracts, or use --model blocks.");
 
@@ -50,7 +65,8 @@ internal sealed class Verdicts
             : $"It lies beyond the field of view; {100 * seen:F0}% of it is seen.");
     }
 
-    public Bundle Judged(Bundle bundle, Definition definition)
+    /// <param name="isStopped">Whether its fit was ended early.</param>
+    public Bundle Judged(Bundle bundle, Definition definition, bool isStopped)
     {
         if (!(bundle["support"] >= LeastSupport) || bundle.Lines.Length == 0)
         {
@@ -60,6 +76,7 @@ internal sealed class Verdicts
         string?[] doubts =
         [
             tableDoubt,
+            isStopped ? "The fit was stopped before this bundle was finished." : null,
             definition.Source == "atlas" ? placementDoubt : null,
             definition.Lines.Length < SoundLineCount ? $"It is defined by only {definition.Lines.Length} line{(definition.Lines.Length == 1 ? "" : "s")}." : null,
             bundle["support"] < SoundSupport ? $"Only {100 * bundle["support"]:F0}% of its course lies in white matter." : null,
