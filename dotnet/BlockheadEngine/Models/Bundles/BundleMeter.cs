@@ -45,7 +45,10 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
 
     private double Volume(Part[] parts) => head.Grid.VoxelVolume * parts.Sum(part => (double)part.Share);
 
-    /// <summary>Each quantity's weighted mean, and the density: the fibres that run the bundle's way over all the weighted signal.</summary>
+    /// <summary>
+    /// Each quantity's weighted mean, and the density: the fibres that run the bundle's way over all the weighted signal.
+    /// The density is weighted by the share as well, since the fibres of a rim voxel are mostly a neighbour's.
+    /// </summary>
     private Dictionary<string, double> Means(IEnumerable<(Part Part, float Scale)> parts)
     {
         IReadOnlyList<Quantity> quantities = maps.Quantities;
@@ -54,7 +57,7 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         foreach ((Part part, float scale) in parts)
         {
             double weight = part.Weight * scale;
-            (own, level, total) = (own + weight * part.Own, level + weight * head.Level[part.Row] / head.Gain[part.Row], total + weight);
+            (own, level, total) = (own + weight * part.Share * part.Own, level + weight * part.Share * head.Level[part.Row] / head.Gain[part.Row], total + weight);
             for (int n = 0; n < sums.Length; n++)
             {
                 float value = quantities[n].Values[part.Row];
