@@ -19,7 +19,7 @@ internal sealed class GuideOptions
         },
         Repeatable(GuideInputs.Through, Region, "For bundles: fit the bundle that passes through this mask, ball or box, in RAS mm."),
         Repeatable(GuideInputs.Avoid, Region, "For bundles: leave out of that bundle whatever passes through here."),
-        Repeatable(GuideInputs.Tracts, "FILE", "Streamlines (.tck, .trk, .vtk or .vtp). For blocks: start from blocks along them. For bundles: fit them as a bundle, named after the file."),
+        Repeatable(GuideInputs.Tracts, "FILE", "Streamlines (.tck, .trk, .trx, .vtk or .vtp). For blocks: start from blocks along them. For bundles: fit them as a bundle, named after the file."),
         Repeatable(GuideInputs.Sample, "NAME=IMAGE", "For bundles: average this image, on any grid, over each bundle and along its profile."),
     ];
 

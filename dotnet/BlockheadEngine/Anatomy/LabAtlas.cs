@@ -15,7 +15,7 @@ internal static class LabAtlas
     /// <summary>In mm of line for each mm³: where the lines are this dense, their direction counts by half.</summary>
     private const double HalfDensity = 0.02;
 
-    private static readonly string[] ImageEndings = [".nii", ".nii.gz", ".nrrd", ".nhdr", ".mif", ".mif.gz", ".mih"];
+    private static readonly string[] ImageEndings = [".nii", ".nii.gz", ".nrrd", ".nhdr", ".mif", ".mif.gz", ".mih", ".mgh", ".mgz"];
 
     public static Atlas Read(string name, IReadOnlyList<string> files, FileSource source)
     {

@@ -11,8 +11,8 @@ internal sealed partial class SheetNumbers(bool commaIsDecimal)
         ? throw new BadInputException($"The {column} {NumberText.Quote(cell)} could have a decimal comma or a thousands separator. Write it with a decimal point, or with neither.")
         : WithPoint(cell);
 
-    /// <summary>A column of whole numbers with gaps comes from pandas as 3.0.</summary>
-    public static string Whole(string cell) => ZeroFraction().Replace(cell, "");
+    /// <summary>Whole numbers between commas, spaces or semicolons. A column of single ones with gaps comes from pandas as 3.0.</summary>
+    public static string Labels(string cell) => string.Join(',', ZeroFraction().Replace(cell, "").Split([',', ' ', ';'], StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>Six numbers between commas, or between spaces or semicolons, where they may have decimal commas.</summary>
     public static string Corners(string cell)

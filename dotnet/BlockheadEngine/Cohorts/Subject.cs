@@ -1,4 +1,5 @@
 using Blockhead.Fitting;
+using Blockhead.Formats;
 
 namespace Blockhead.Cohorts;
 
@@ -18,5 +19,5 @@ internal sealed record Subject(string Name, Dictionary<string, string> Details, 
     public string? Fault { get; init; }
 
     /// <summary>The file that an option's value ends with, if any.</summary>
-    public static string? FileIn(string option, string value) => FileOptions.Contains(option) ? value : GuideInputs.FileIn(option, value);
+    public static string? FileIn(string option, string value) => FileOptions.Contains(option) || (option == "roi" && MarkupsFile.IsNamedAsOne(value)) ? value : GuideInputs.FileIn(option, value);
 }

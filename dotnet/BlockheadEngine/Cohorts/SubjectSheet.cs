@@ -99,8 +99,8 @@ internal static partial class SubjectSheet
         Dictionary<string, string> own = cells.Where(cell => OptionColumns.Contains(cell.Role) && !Sheet.IsMissing(cell.Text)).ToDictionary(cell => cell.Role, cell => cell.Role switch
         {
             "sigma" => numbers.Number(cell.Role, cell.Text),
-            "label" => SheetNumbers.Whole(cell.Text),
-            "roi" => SheetNumbers.Corners(cell.Text),
+            "label" => SheetNumbers.Labels(cell.Text),
+            "roi" when !MarkupsFile.IsNamedAsOne(cell.Text) => SheetNumbers.Corners(cell.Text),
             "bvec-norms" => cell.Text.ToLowerInvariant(),
             "segment" => cell.Text,
             _ => Locate(cell.Text, home),

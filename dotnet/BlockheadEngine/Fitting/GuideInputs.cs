@@ -139,7 +139,7 @@ internal static partial class GuideInputs
         switch (Numbers(value))
         {
             case null:
-                return (grid, warnings) => MaskFile.Read(value, grid, label: null, segment: null, warnings);
+                return (grid, warnings) => MaskFile.Read(value, grid, labels: null, segment: null, warnings);
             case [var r, var a, var s, var radius]:
                 Regions.CheckBall(new(r, a, s), radius);
                 return (grid, _) => Regions.FromBall(grid, new(r, a, s), radius);

@@ -24,6 +24,7 @@ internal static class ImageFile
 
         return (Extension(path) switch
         {
+            "mgh" or "mgz" => MghReader.Read(stream, path, warnings),
             "hdr" => NiftiReader.ReadPair(path, Partner(source, path, ".img"), warnings, source),
             "img" => NiftiReader.ReadPair(Partner(source, path, ".hdr"), path, warnings, source),
             _ => NiftiReader.Read(stream, path, warnings),

@@ -22,18 +22,18 @@ internal sealed partial class Segmentation
             ? new(header, layers, prefixes)
             : null;
 
-    /// <summary>One volume that is 1 in the segment with this name or label, or in any segment where neither is given.</summary>
-    public Image Mask(string? name, int? label)
+    /// <summary>One volume that is 1 in the segment with this name, or those with these labels, or in any segment where neither is given.</summary>
+    public Image Mask(string? name, int[] labels)
     {
-        Segment[] chosen = name is not null ? [Named(name)] : label is not null ? [Labelled(label.Value)] : segments;
+        Segment[] chosen = name is not null ? [Named(name)] : labels.Length > 0 ? Array.ConvertAll(labels, Labelled) : segments;
         float[] mask = new float[layers.Grid.VoxelCount];
         foreach (IGrouping<int, Segment> layer in chosen.GroupBy(segment => segment.Layer))
         {
-            HashSet<float> labels = [.. layer.Select(segment => (float)segment.Label)];
+            HashSet<float> taken = [.. layer.Select(segment => (float)segment.Label)];
             float[] values = layers.Volumes[layer.Key];
             for (int voxel = 0; voxel < mask.Length; voxel++)
             {
-                mask[voxel] = values[voxel] != 0 && labels.Contains(values[voxel]) ? 1 : mask[voxel];
+                mask[voxel] = values[voxel] != 0 && taken.Contains(values[voxel]) ? 1 : mask[voxel];
             }
         }
 

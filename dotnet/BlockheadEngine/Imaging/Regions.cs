@@ -6,13 +6,20 @@ internal static class Regions
     /// <summary>In mm: more than the rounding of a float32 affine, and far less than a voxel.</summary>
     private const double Slack = 1e-4;
 
-    /// <summary>The voxels whose centres fall, by world position, in a mask voxel that is not zero, or that holds <paramref name="label"/>.</summary>
-    public static Region FromMask(VoxelGrid scanGrid, Image mask, int? label = null, string name = "The mask", ICollection<string>? warnings = null)
+    /// <summary>The voxels whose centres fall, by world position, in a mask voxel that is not zero, or that holds one of <paramref name="labels"/>.</summary>
+    public static Region FromMask(VoxelGrid scanGrid, Image mask, int[]? labels = null, string name = "The mask", ICollection<string>? warnings = null)
     {
         float[] values = OnlyVolume(mask, name, "a mask");
-        bool IsChosen(float value) => label is null ? Math.Abs(value) > 0 : MathF.Round(value) == label;
+        HashSet<float> wanted = [.. (labels ?? []).Select(label => (float)label)];
+        bool IsChosen(float value) => wanted.Count == 0 ? Math.Abs(value) > 0 : wanted.Contains(MathF.Round(value));
         Func<int, int?> toMask = Lookup(scanGrid, mask.Grid), toScan = Lookup(mask.Grid, scanGrid);
         Region drawn = Region.Where(mask.Grid, index => IsChosen(values[index]));
+        string? misplaced = MaskDoubts.OfPlace(mask.Grid, scanGrid);
+        foreach (string doubt in new[] { misplaced, MaskDoubts.OfValues(Array.ConvertAll(drawn.Voxels, voxel => values[voxel]), labels ?? []) }.OfType<string>())
+        {
+            warnings?.Add($"{name}: {doubt}");
+        }
+
         if (drawn.Count > 0 && mask.Grid == scanGrid)
         {
             return drawn with { Grid = scanGrid };
@@ -33,8 +40,9 @@ internal static class Regions
 
         throw new BadInputException(
             drawn.Count > 0 ? $"{name}: the mask lies outside the scan, or between its voxel centres. It spans {Extent(drawn)}; the scan spans {Extent(Region.Whole(scanGrid))}."
-            : label is null ? $"{name}: the mask is empty; every voxel is zero."
-            : $"{name}: no voxel has the label {label}.");
+                + (misplaced is null ? "" : $" Also, {misplaced}")
+            : wanted.Count == 0 ? $"{name}: the mask is empty; every voxel is zero."
+            : $"{name}: no voxel has the label {string.Join(" or ", wanted)}.");
     }
 
     /// <summary>The label at the centre of each voxel of a region, by world position; 0 beyond the image.</summary>

@@ -334,9 +334,9 @@ internal sealed class EngineService : IDisposable
 
     private RegionSource? MaskOf(Wire.FitSettings asked) => asked switch
     {
-        { MaskId: "", HasMaskLabel: true } => throw new BadInputException("A label was given without a mask."),
+        { MaskId: "", HasMaskLabel: true } or { MaskId: "", MoreMaskLabels.Count: > 0 } => throw new BadInputException("A label was given without a mask."),
         { MaskId: "" } => null,
-        _ => (grid, warnings) => Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? asked.MaskLabel : null, warnings: warnings),
+        _ => (grid, warnings) => Regions.FromMask(grid, masks[asked.MaskId], asked.HasMaskLabel ? [asked.MaskLabel, .. asked.MoreMaskLabels] : [.. asked.MoreMaskLabels], warnings: warnings),
     };
 
     private IFitState? StartOf(Wire.FitSettings asked, List<Block> blocks) => (asked.StartFitId, blocks) switch

@@ -31,7 +31,7 @@ class Scan(Held):
         model: str | None = None,
         *,
         mask: Mask | None = None,
-        label: int | None = None,
+        label: int | Iterable[int] | None = None,
         box: Box | None = None,
         options: Mapping[str, str | float] | None = None,
         sigma: float | None = None,
@@ -52,7 +52,7 @@ class Scan(Held):
     ) -> Fit:
         """Fits the voxels that lie in both `mask` and `box`, and waits for the result.
 
-        `label` takes one value of the mask. `Client.models` lists the models and their `options`. The
+        `label` takes values of the mask. `Client.models` lists the models and their `options`. The
         noise level `sigma` is estimated if absent. After `time_limit` seconds the best fit so far is the
         result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. `start` is a fit of the
         same model to continue from. `device` is auto, cpu, cuda or opencl. An exception in `on_progress`,
@@ -97,7 +97,7 @@ class Scan(Held):
         model: str | None = None,
         *,
         mask: Mask | None = None,
-        label: int | None = None,
+        label: int | Iterable[int] | None = None,
         box: Box | None = None,
         options: Mapping[str, str | float] | None = None,
         sigma: float | None = None,
@@ -119,10 +119,12 @@ class Scan(Held):
         """As `fit`, but returns once the fit has begun. With `preview`, progress brings blocks and a mesh."""
         atlas_name, atlas_files = encode_atlas(atlas)
         options = {**(options or {}), **bundle_options(bundles, bundle_name)}
+        labels = list(label) if isinstance(label, Iterable) else [] if label is None else [label]
         settings = fitting_pb2.FitSettings(
             scan_id=self.id,
             mask_id=None if mask is None else mask.id,
-            mask_label=label,
+            mask_label=labels[0] if labels else None,
+            more_mask_labels=labels[1:],
             box=None if box is None else encode_box(box),
             model=model,
             options={name: str(value) for name, value in options.items()},

@@ -70,6 +70,33 @@ public sealed partial class MutationTests : IDisposable
     [Fact]
     public void Segmentations() => Survives(Specimens.Segments(), bytes => MaskFile.Read(files.Write("a.seg.nrrd", bytes), new(4, 1, 1, Mat3.Identity, new(-3, 0, 0)), null, "lesion", []));
 
+    [Fact]
+    public void FreeSurfer_volumes()
+    {
+        static IEnumerable<byte> Words(params int[] words) => words.SelectMany(word => BitConverter.GetBytes(word).Reverse());
+        float[] placement = [1, 1, 1, -1, 0, 0, 0, 0, -1, 0, 1, 0, 3, 4, 5];
+        byte[] header = [.. Words(1, 4, 3, 2, 1, 1, 0), 0, 1, .. Words(Array.ConvertAll(placement, BitConverter.SingleToInt32Bits))];
+        Survives(Gzip([.. header, .. new byte[284 - header.Length], .. Words([.. Enumerable.Range(0, 24)])]), bytes => ImageFile.Read(files.Write("a.mgz", bytes), []));
+    }
+
+    [Fact]
+    public void Saved_boxes() => Survives(
+        """{"markups":[{"type":"ROI","coordinateUnits":["mm"],"center":[1,2,3],"size":[9,9,9],"orientation":[0,1,0,1,0,0,0,0,1],"insideOut":false}]}"""u8.ToArray(),
+        bytes => MarkupsFile.ReadBox(files.Write("a.mrk.json", bytes)));
+
+    [Fact]
+    public void Trx_archives() => Survives(
+        Bytes(stream =>
+        {
+            using var archive = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
+            foreach ((string name, int[] words) in (ValueTuple<string, int[]>[])[("positions.3.float32", new int[15]), ("offsets.uint32", [0, 2, 5])])
+            {
+                using Stream entry = archive.CreateEntry(name, CompressionLevel.NoCompression).Open();
+                entry.Write([.. words.SelectMany(BitConverter.GetBytes)]);
+            }
+        }),
+        bytes => Specimens.ReadLines(files.Write("a.trx", bytes)));
+
     [Theory]
     [MemberData(nameof(TractForms))]
     public void Streamlines(string form)

@@ -42,7 +42,7 @@ public class RegionsTests
     {
         Image labels = Ramp(Grid, 1);
         labels.Volumes[0][1] = float.NaN;
-        Assert.Equal([17], Regions.FromMask(Grid, labels, label: 17).Voxels);
+        Assert.Equal([17], Regions.FromMask(Grid, labels, labels: [17]).Voxels);
         Assert.Equal(Grid.VoxelCount - 2, Regions.FromMask(Grid, labels).Count);
     }
 
@@ -58,7 +58,7 @@ public class RegionsTests
     public void An_empty_result_says_why()
     {
         AssertRefused("empty", () => Regions.FromMask(Grid, new(Grid, [new float[Grid.VoxelCount]])));
-        AssertRefused("label 2", () => Regions.FromMask(Grid, Ball(Grid), label: 2));
+        AssertRefused("label 2", () => Regions.FromMask(Grid, Ball(Grid), labels: [2]));
         AssertRefused("outside the scan", () => Regions.FromMask(Grid with { OriginRas = new(500, 0, 0) }, Ball(Grid)));
         AssertRefused("2 volumes", () => Regions.FromMask(Grid, Ramp(Grid, 2)));
         AssertRefused("outside the scan", () => Regions.FromBox(Grid, new(500, 0, 0), Mat3.Identity, new(5, 5, 5)));

@@ -45,10 +45,10 @@ public sealed class SegmentationTests : IDisposable
     {
         string flat = SharedData.File("formats/seg/Segmentation.seg.nrrd"), layered = SharedData.File("formats/seg/SegmentationOverlapping.seg.nrrd");
         Image labels = ImageFile.Read(flat, []);
-        Assert.Equal(Regions.FromMask(labels.Grid, labels, 5).Voxels, MaskFile.Read(layered, labels.Grid, null, "right lung", []).Voxels);
+        Assert.Equal(Regions.FromMask(labels.Grid, labels, [5]).Voxels, MaskFile.Read(layered, labels.Grid, null, "right lung", []).Voxels);
         int[] slices = [.. MaskFile.Read(layered, labels.Grid, null, "overlapping sphere", []).Voxels.Select(voxel => labels.Grid.Locate(voxel).K)];
         Assert.All(slices, slice => Assert.InRange(slice, 16, 30));
     }
 
-    private Region Read(byte[] file, string? segment, int? label = null) => MaskFile.Read(files.Write("drawn.seg.nrrd", file), Grid, label, segment, []);
+    private Region Read(byte[] file, string? segment, int? label = null) => MaskFile.Read(files.Write("drawn.seg.nrrd", file), Grid, label is null ? null : [label.Value], segment, []);
 }

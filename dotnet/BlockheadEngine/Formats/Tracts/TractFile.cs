@@ -5,17 +5,18 @@ namespace Blockhead.Formats.Tracts;
 /// <summary>Reads streamlines in any supported format.</summary>
 internal static class TractFile
 {
-    public static bool IsNamedAsOne(string path) => Path.GetExtension(path).ToLowerInvariant() is ".tck" or ".trk" or ".vtk" or ".vtp";
+    public static bool IsNamedAsOne(string path) => EndingOf(path) is ".tck" or ".trk" or ".trk.gz" or ".trx" or ".vtk" or ".vtp";
 
-    public static BadInputException NotOne(string path) => new($"{path}: streamlines must be in a .tck, .trk, .vtk or .vtp file.");
+    public static BadInputException NotOne(string path) => new($"{path}: streamlines must be in a .tck, .trk, .trk.gz, .trx, .vtk or .vtp file.");
 
     /// <summary>Hands over each line that has points, in RAS mm, so that a large tractogram need not be held.</summary>
     public static void Read(string path, ICollection<string> warnings, Action<Vec3[]> take, FileSource? source = null) => (source ?? FileSource.Disk).Read(path, stream =>
     {
-        IEnumerable<Vec3[]> lines = Path.GetExtension(path).ToLowerInvariant() switch
+        IEnumerable<Vec3[]> lines = EndingOf(path) switch
         {
             ".tck" => TckReader.Read(stream, path),
-            ".trk" => TrkReader.Read(stream, path, warnings),
+            ".trk" or ".trk.gz" => TrkReader.Read(stream, path, warnings),
+            ".trx" => TrxReader.Read(stream, path),
             ".vtk" => new LegacyVtkReader(AllBytes(stream, path), path).Read(),
             ".vtp" => new VtpReader(AllBytes(stream, path), path).Read(),
             _ => throw NotOne(path),
@@ -29,6 +30,8 @@ internal static class TractFile
 
         return count;
     });
+
+    private static string EndingOf(string path) => path[ImageFile.Stem(path).Length..].ToLowerInvariant();
 
     private static byte[] AllBytes(Stream stream, string path)
     {
