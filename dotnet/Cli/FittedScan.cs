@@ -48,7 +48,7 @@ internal static class FittedScan
     public static Scan ReadRepeat(string path, Scan scan, GradientFiles given)
     {
         (Image image, NrrdHeader? nrrd, MrtrixHeader? mrtrix) = ImageFile.ReadWithHeader(path, [], FileSource.Disk);
-        bool hasTable = (nrrd is not null && NrrdGradients.ArePresent(nrrd)) || mrtrix?.Rows("dw_scheme", 4) is [_, ..] || ImageFile.Beside(FileSource.Disk, path, ".bvec", ".bvecs") is not null;
+        bool hasTable = (nrrd is not null && NrrdGradients.ArePresent(nrrd)) || mrtrix?.Rows("dw_scheme", 4) is [_, ..] || TablesBeside.Of(path, FileSource.Disk).Vectors.Length > 0;
         return hasTable && !NamesFiles(given) ? ScanFile.Read(path, given) : Scan.Create(image, scan.Gradients, [], path);
     }
 

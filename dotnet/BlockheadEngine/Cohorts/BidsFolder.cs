@@ -1,3 +1,5 @@
+using Blockhead.Formats;
+
 namespace Blockhead.Cohorts;
 
 /// <summary>Finds the diffusion scans of a raw or derivative BIDS data set, each with its gradients and its brain mask.</summary>
@@ -121,11 +123,10 @@ internal sealed class BidsFolder(string root, IReadOnlyDictionary<string, string
 
     private void AddGradients(Dictionary<string, string> options, BidsFile scan, string[] levels)
     {
-        // QSIPrep writes an MRtrix table too, and warns that its .bvec is not what MRtrix, and so Blockhead, takes a .bvec to be.
-        string table = scan.Path[..^scan.Extension.Length] + ".b";
-        if (!shared.ContainsKey("bval") && !shared.ContainsKey("bvec") && File.Exists(table))
+        // What replaces a .bvec, such as QSIPrep's .b, comes first here as it does for one scan.
+        if (!((string[])["bval", "bvec", "grad"]).Any(shared.ContainsKey) && TablesBeside.Of(scan.Path, FileSource.Disk).Vectors is [{ IsCorrection: true } best, ..])
         {
-            options.TryAdd("grad", table);
+            options[best.IsMrtrix ? "grad" : "bvec"] = best.Path;
         }
 
         foreach (string kind in ((string[])["bval", "bvec"]).Where(kind => !options.ContainsKey("grad") && !options.ContainsKey(kind)))

@@ -31,7 +31,7 @@ internal static class FitKey
             parts[option.Name] = Canonical(option.Default!);
         }
 
-        foreach ((string name, string value) in options.Concat(TablesBeside(options)).Where(option => !WithoutEffect.Contains(option.Key)))
+        foreach ((string name, string value) in options.Concat(UnnamedTables(options)).Where(option => !WithoutEffect.Contains(option.Key)))
         {
             string? file = Subject.FileIn(name, value);
             Links.Require(file);
@@ -46,10 +46,12 @@ internal static class FitKey
 
     private static string Canonical(string value) => string.Join(',', value.Split(',').Select(word => NumberText.TryParse(word)?.ToString(CultureInfo.InvariantCulture) ?? word));
 
-    private static IEnumerable<KeyValuePair<string, string>> TablesBeside(IReadOnlyDictionary<string, string> options) =>
-        from kind in (string[])["bval", "bvec"]
-        where !options.ContainsKey("grad") && !options.ContainsKey(kind)
-        let path = ImageFile.Beside(FileSource.Disk, options[Subject.ScanOption], $".{kind}", $".{kind}s")
-        where path is not null
-        select KeyValuePair.Create(kind, path);
+    private static IEnumerable<KeyValuePair<string, string>> UnnamedTables(IReadOnlyDictionary<string, string> options)
+    {
+        GradientFiles files = TablesBeside.Of(options[Subject.ScanOption], FileSource.Disk)
+            .Complete(new(options.GetValueOrDefault("bval"), options.GetValueOrDefault("bvec"), options.GetValueOrDefault("grad")));
+        return from file in new (string Option, string? Path)[] { ("bval", files.Bval), ("bvec", files.Bvec), ("grad", files.Grad) }
+               where file.Path is not null && !options.ContainsKey(file.Option)
+               select KeyValuePair.Create(file.Option, file.Path);
+    }
 }

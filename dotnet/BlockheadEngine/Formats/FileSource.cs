@@ -14,6 +14,9 @@ internal abstract class FileSource
 
     public abstract bool Exists(string path);
 
+    /// <summary>The names of the files in the same folder as this one.</summary>
+    public abstract IEnumerable<string> NamesBeside(string path);
+
     public abstract T Read<T>(string path, Func<Stream, T> read);
 
     private sealed class DiskFiles : FileSource
@@ -23,6 +26,10 @@ internal abstract class FileSource
         public override string NormRemedy => "--bvec-norms ignore";
 
         public override bool Exists(string path) => File.Exists(path);
+
+        public override IEnumerable<string> NamesBeside(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is { } folder && Directory.Exists(folder)
+            ? Directory.EnumerateFiles(folder, "*", new EnumerationOptions { AttributesToSkip = 0 }).Select(file => Path.GetFileName(file))
+            : [];
 
         public override T Read<T>(string path, Func<Stream, T> read) => InputFile.Read(path, read);
     }

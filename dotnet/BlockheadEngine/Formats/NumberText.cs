@@ -1,12 +1,15 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Blockhead.Formats;
 
 /// <summary>Rows of numbers in a text file, as editors, spreadsheets and scripts leave them.</summary>
-internal static class NumberText
+internal static partial class NumberText
 {
     private const int MaxBytes = 16 << 20;
+
+    private static readonly char[] Spaces = [' ', '\t', ';', '\u00a0'];
 
     public static double[][] ReadRows(Stream stream, string name)
     {
@@ -20,13 +23,17 @@ internal static class NumberText
         // Without a byte order mark, UTF-16 shows in the zero half of its first character.
         Encoding encoding = bytes is [0, not 0, ..] ? Encoding.BigEndianUnicode : length > 1 && bytes[1] == 0 ? Encoding.Unicode : Encoding.UTF8;
         using var reader = new StreamReader(new MemoryStream(bytes, 0, length), encoding, detectEncodingFromByteOrderMarks: true);
+        string[] lines = [.. reader.ReadToEnd().ReplaceLineEndings("\n").Split('\n').Select(Plain)];
+
+        // No table has rows of two numbers, so single commas between digits are decimal ones, unless anything else in the file says otherwise.
+        bool commaIsDecimal = lines.All(line => !line.Contains('.', StringComparison.Ordinal) && line.Split(Spaces).All(word => !word.Contains(',', StringComparison.Ordinal) || DecimalComma().IsMatch(word)));
         var rows = new List<double[]>();
-        for (int lineNumber = 1; reader.ReadLine() is { } line; lineNumber++)
+        foreach ((int index, string line) in lines.Index())
         {
-            string[] words = line.Split('#', '%')[0].Split([' ', '\t', ',', ';', '\u00a0'], StringSplitOptions.RemoveEmptyEntries);
+            string[] words = line.Replace(',', commaIsDecimal ? '.' : ' ').Split(Spaces, StringSplitOptions.RemoveEmptyEntries);
             if (words.Length > 0)
             {
-                rows.Add([.. words.Select(word => TryParse(word) ?? throw new BadInputException($"{name}: line {lineNumber} has {Quote(word)} where a number should be."))]);
+                rows.Add([.. words.Select(word => TryParse(word) ?? throw new BadInputException($"{name}: line {index + 1} has {Quote(word)} where a number should be."))]);
             }
         }
 
@@ -51,4 +58,26 @@ internal static class NumberText
 
     /// <summary>A piece of a file that is safe to show: short, and free of control characters.</summary>
     public static string Quote(string text, int longest = 40) => $"'{string.Concat(text.Take(longest).Select(c => char.IsControl(c) ? '?' : c))}'";
+
+    /// <summary>Without comments, quotes or brackets, and with one spelling of NaN and of a minus.</summary>
+    private static string Plain(string line)
+    {
+        line = NotANumber().Replace(line.Replace('\u2212', '-'), "NaN").Split('#', '%')[0];
+        line = Quoted().Replace(line, match => DecimalComma().IsMatch(match.Groups[2].Value) ? match.Groups[2].Value.Replace(',', '.') : match.Groups[2].Value);
+        return SeparatorHint().IsMatch(line) ? "" : line.Replace('[', ' ').Replace(']', ' ');
+    }
+
+    [GeneratedRegex(@"^[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?$")]
+    private static partial Regex DecimalComma();
+
+    /// <summary>As C libraries, R, Python and spreadsheets write it.</summary>
+    [GeneratedRegex(@"(?<![^\s,;""'\[])([-+]?nan(\([a-z]*\))?|[-+]?1[.,]#(ind|qnan)0*|#?n/?a|<na>|null|none|#num!|#div/0!)(?![^\s,;""'\]])", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex NotANumber();
+
+    [GeneratedRegex("([\"'])([^\"']*)\\1")]
+    private static partial Regex Quoted();
+
+    /// <summary>Excel's first line.</summary>
+    [GeneratedRegex(@"^sep=.\s*$")]
+    private static partial Regex SeparatorHint();
 }

@@ -15,6 +15,9 @@ internal sealed class UploadedFiles(IEnumerable<KeyValuePair<string, byte[]>> fi
 
     public override bool Exists(string path) => contents.ContainsKey(Key(path));
 
+    public override IEnumerable<string> NamesBeside(string path) =>
+        contents.Keys.Where(key => Path.GetDirectoryName(key) == Path.GetDirectoryName(Key(path))).Select(key => Path.GetFileName(key));
+
     public override T Read<T>(string path, Func<Stream, T> read)
     {
         using var stream = new MemoryStream(contents.GetValueOrDefault(Key(path)) ?? throw new BadInputException($"{path}: no such file was sent."), writable: false);

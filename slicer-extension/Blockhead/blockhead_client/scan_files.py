@@ -13,7 +13,8 @@ from .errors import BadInputError
 from .files import encode_files
 from .v1 import engine_service_pb2 as service
 
-_TABLES = [(".bval", ".bvals"), (".bvec", ".bvecs")]
+_TABLE_ENDINGS = (".bval", ".bvals", ".bvec", ".bvecs", ".b", ".eddy_rotated_bvecs")
+_FOLDER_TABLES = ("bvals", "bval", "bvals.txt", "bvecs", "bvec", "bvecs.txt")
 _OTHER_HALF = {".hdr": (".img", ".img.gz", ".IMG"), ".img": (".hdr", ".hdr.gz", ".HDR")}
 _END_OF_NRRD_HEADER = re.compile(rb"\n\r?\n")
 _NRRD_DATA_FILE = re.compile(rb"^data ?file:(?!=)(.*)$", re.IGNORECASE | re.MULTILINE)
@@ -32,13 +33,25 @@ def encode_scan_files(**paths: str | os.PathLike[str] | None) -> Iterator[servic
 
 def _companions(scan: str, content: bytes) -> Iterator[str]:
     stem, extension = posixpath.splitext(scan[:-3] if scan.lower().endswith(".gz") else scan)
-    choices = [[stem + end for end in ends] for ends in [*_TABLES, _OTHER_HALF.get(extension.lower(), ())]]
+    folder, own = posixpath.split(stem)
+    tables = {*_FOLDER_TABLES, *(own.lower() + end for end in _TABLE_ENDINGS)}
+    choices = [[posixpath.join(folder, name)] for name in _names_in(folder) if name.lower() in tables]
+    choices += [[stem + end] for end in _TABLE_ENDINGS]
+    choices.append([stem + end for end in _OTHER_HALF.get(extension.lower(), ())])
     if content.startswith(b"NRRD"):
         end = _END_OF_NRRD_HEADER.search(content)
         if line := _NRRD_DATA_FILE.search(content, 0, end.start() if end else len(content)):
             choices.append([posixpath.join(posixpath.dirname(scan), os.fsdecode(line[1].strip()))])
     for names in choices:
         yield from [name for name in names if os.path.isfile(name)][:1]
+
+
+def _names_in(folder: str) -> list[str]:
+    """A folder may allow its files to be read, but not listed."""
+    try:
+        return sorted(os.listdir(folder or "."))
+    except OSError:
+        return []
 
 
 def read_file(name: str) -> bytes:

@@ -17,7 +17,13 @@ public sealed class GradientFileTests : IDisposable
     public void Every_text_form_gives_the_same_table()
     {
         GradientTable clean = Read(Bval, Rows).Gradients;
-        string[] texts = [Columns, Rows.Replace(' ', ','), Rows.Replace(' ', '\t'), "# scanner\r\n" + Rows.Replace("\n", " # axis\r\n") + "\r\n \r\n"];
+        string[] texts =
+        [
+            Columns, Rows.Replace(' ', ','), Rows.Replace(' ', '\t'), "# scanner\r\n" + Rows.Replace("\n", " # axis\r\n") + "\r\n \r\n",
+            Rows.Replace('.', ','), "sep=;\n" + Rows.Replace('.', ',').Replace(' ', ';'), Columns.Replace('.', ',').Replace(' ', '\t').Replace('-', '\u2212'),
+            "\"" + Rows.TrimEnd().Replace('.', ',').Replace(" ", "\",\"").Replace("\n", "\"\n\"") + "\"", "[[" + Rows.TrimEnd().Replace(" ", ", ").Replace("\n", "],\n [") + "]]",
+            Columns.Replace("nan NaN -nan", "NA #N/A -1.#IND00"), Columns.Replace("nan NaN -nan", "-nan(ind),None,'n/a'"),
+        ];
         Encoding[] encodings = [Encoding.UTF8, new UTF8Encoding(false), Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false)];
         foreach (byte[] bvec in texts.SelectMany(_ => encodings, (text, encoding) => (byte[])[.. encoding.GetPreamble(), .. encoding.GetBytes(text)]))
         {
@@ -59,6 +65,25 @@ public sealed class GradientFileTests : IDisposable
         Assert.Contains("norms from 0.5 to 1", Assert.Single(scan.Warnings));
     }
 
+    [Theory]
+    [InlineData("1", "ms/µm²")]
+    [InlineData("1,0", "ms/µm²")]
+    [InlineData("1e9", "s/m²")]
+    public void Other_units_are_converted_with_a_warning(string b, string unit)
+    {
+        Scan scan = Read(Bval.Replace("1000", b), Rows);
+        Assert.Equal(Read(Bval, Rows).Gradients.BValues, scan.Gradients.BValues);
+        Assert.Contains(unit, Assert.Single(scan.Warnings));
+    }
+
+    [Fact]
+    public void Norms_that_repeat_the_b_values_do_not_scale_them_again()
+    {
+        Scan scan = Read("0 250" + Bval[6..], Columns.Replace("\n1 0 0", "\n0.5 0 0"));
+        Assert.Equal([0, 250, 1000], scan.Gradients.BValues.Take(3));
+        Assert.Contains("only repeat the b-values", Assert.Single(scan.Warnings));
+    }
+
     [Fact]
     public void A_trace_volume_is_named_and_a_small_b_is_not()
     {
@@ -70,10 +95,10 @@ public sealed class GradientFileTests : IDisposable
     [Theory]
     [InlineData("0 1000", Rows, "has 2 b-values but")]
     [InlineData("0 1000", "0 0 0\n1 0 0", "8 volumes but its gradient table has 2")]
-    [InlineData("0 1 1 1 1 1 1 1", Rows, "the table has 0")]
+    [InlineData("5 5 5 5 5 5 5 5", Rows, "the table has 0")]
     [InlineData(Bval, "0 1 -1 1 0 0 0 0\n0 0 0 0 1 1 0 0\n0 0 0 0 0 0 1 -1", "the table has 3")]
     [InlineData("1000 1000 1000 1000 1000 1000 1000 1000", Columns, "volume 0")]
-    [InlineData("0 1e9 1e9 1e9 1e9 1e9 1e9 1e9", Rows, "s/mm²")]
+    [InlineData("0 1e7 1e7 1e7 1e7 1e7 1e7 1e7", Rows, "s/mm²")]
     [InlineData("0 -1000 1000 1000 1000 1000 1000 1000", Rows, "not negative")]
     [InlineData(Rows, Bval, "one row or one column")]
     [InlineData(Bval, "\nx y z", "line 2 has 'x'")]

@@ -63,7 +63,12 @@ public sealed partial class MutationTests : IDisposable
         Survives(clean[name], bytes =>
         {
             files.Write(name, bytes);
-            ScanFile.Read(paths[name.StartsWith("dwi.b", StringComparison.Ordinal) ? "dwi.nii" : name], new(Grad: name == "dwi.b" ? paths[name] : null));
+            ScanFile.Read(paths[name.StartsWith("dwi.b", StringComparison.Ordinal) ? "dwi.nii" : name], name switch
+            {
+                "dwi.b" => new(Grad: paths[name]),
+                "dwi.bval" or "dwi.bvec" => new(paths["dwi.bval"], paths["dwi.bvec"]),
+                _ => new GradientFiles(),
+            });
         });
     }
 
