@@ -8,26 +8,27 @@ internal static class ImageFile
     public static Image Read(string path, ICollection<string> warnings) => ReadWithHeader(path, warnings, FileSource.Disk).Image;
 
     /// <summary>Also returns the header of a NRRD or MRtrix file, which may hold gradients.</summary>
-    public static (Image Image, NrrdHeader? Nrrd, MrtrixHeader? Mrtrix) ReadWithHeader(string path, ICollection<string> warnings, FileSource source) => source.Read<(Image, NrrdHeader?, MrtrixHeader?)>(path, stream =>
+    /// <param name="check">Is called before any sample is unpacked.</param>
+    public static (Image Image, NrrdHeader? Nrrd, MrtrixHeader? Mrtrix) ReadWithHeader(string path, ICollection<string> warnings, FileSource source, Action<ImageHeader>? check = null) => source.Read<(Image, NrrdHeader?, MrtrixHeader?)>(path, stream =>
     {
         if (NrrdHeader.Begins(stream))
         {
             var header = new NrrdHeader(stream, path);
-            return (NrrdReader.Read(header, stream, source), header, null);
+            return (NrrdReader.Read(header, stream, source, check), header, null);
         }
 
         if (IsMrtrix(path))
         {
-            (Image image, MrtrixHeader header) = MifReader.Read(stream, path, warnings);
+            (Image image, MrtrixHeader header) = MifReader.Read(stream, path, warnings, check);
             return (image, null, header);
         }
 
         return (Extension(path) switch
         {
-            "mgh" or "mgz" => MghReader.Read(stream, path, warnings),
-            "hdr" => NiftiReader.ReadPair(path, Partner(source, path, ".img"), warnings, source),
-            "img" => NiftiReader.ReadPair(Partner(source, path, ".hdr"), path, warnings, source),
-            _ => NiftiReader.Read(stream, path, warnings),
+            "mgh" or "mgz" => MghReader.Read(stream, path, warnings, check),
+            "hdr" => NiftiReader.ReadPair(path, Partner(source, path, ".img"), warnings, source, check),
+            "img" => NiftiReader.ReadPair(Partner(source, path, ".hdr"), path, warnings, source, check),
+            _ => NiftiReader.Read(stream, path, warnings, check),
         }, null, null);
     });
 

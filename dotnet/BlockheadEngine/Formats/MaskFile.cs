@@ -13,7 +13,13 @@ internal static class MaskFile
             return Regions.FromBox(scanGrid, center, axes, size);
         }
 
-        (Image image, NrrdHeader? nrrd, _) = ImageFile.ReadWithHeader(path, warnings, FileSource.Disk);
+        (Image image, NrrdHeader? nrrd, _) = ImageFile.ReadWithHeader(path, warnings, FileSource.Disk, header =>
+        {
+            if (segment is null && (header.Nrrd is null || !Segmentation.IsOne(header.Nrrd)))
+            {
+                Regions.RequireOneVolume(header.VolumeCount, path, "a mask");
+            }
+        });
         if (nrrd is not null && Segmentation.Of(nrrd, image) is { } segmentation)
         {
             return Regions.FromMask(scanGrid, segmentation.Mask(segment, labels ?? []), null, segment is null ? path : $"{path}, segment '{segment}'", warnings);

@@ -8,7 +8,7 @@ internal static class MghReader
 {
     private const int HeaderBytes = 284, TypeAt = 20, IsPlacedAt = 28, SpacingAt = 30, AxesAt = 42, CenterAt = 78;
 
-    public static Image Read(Stream stream, string name, ICollection<string> warnings)
+    public static Image Read(Stream stream, string name, ICollection<string> warnings, Action<ImageHeader>? check = null)
     {
         using var source = ByteSource.Detect(stream, name);
         byte[] header = new byte[HeaderBytes];
@@ -36,6 +36,7 @@ internal static class MghReader
         var grid = new VoxelGrid(sizeI, sizeJ, sizeK, toRas, (isPlaced ? Vector(CenterAt) : Vec3.Zero) - toRas * new Vec3(sizeI, sizeJ, sizeK) / 2);
         ImageLimits.CheckAffine(name, grid);
         source.Expect(HeaderBytes + (long)grid.VoxelCount * volumes * format.Bytes);
+        check?.Invoke(new(grid, volumes));
         Image image = SampleLayout.Read(grid, volumes, volumeAxis: 3, samples => format.Read(source, samples));
         source.Drain();
         return image;

@@ -5,7 +5,7 @@ namespace Blockhead.Formats;
 /// <summary>Reads an MRtrix image, plain or gzipped. The voxel axes are taken in their stored order, which is also the frame that MRtrix gives an FSL bvec.</summary>
 internal static class MifReader
 {
-    public static (Image Image, MrtrixHeader Header) Read(Stream stream, string name, ICollection<string> warnings)
+    public static (Image Image, MrtrixHeader Header) Read(Stream stream, string name, ICollection<string> warnings, Action<ImageHeader>? check = null)
     {
         using var source = ByteSource.Detect(stream, name);
         var header = new MrtrixHeader(source, "mrtrix image");
@@ -30,7 +30,9 @@ internal static class MifReader
             (int)sizes[spatial[0]], (int)sizes[spatial[1]], (int)sizes[spatial[2]], Mat3.FromColumns(Step(0), Step(1), Step(2)), origin + axes * new Vec3(First(0), First(1), First(2)));
         ImageLimits.CheckAffine(name, grid);
 
-        Image image = SampleLayout.Read(grid, (int)volumes, Array.IndexOf(order, 3), Feed(header, source, grid.VoxelCount * volumes));
+        SampleFeed feed = Feed(header, source, grid.VoxelCount * volumes);
+        check?.Invoke(new(grid, (int)volumes, Mrtrix: header));
+        Image image = SampleLayout.Read(grid, (int)volumes, Array.IndexOf(order, 3), feed);
         source.Drain();
         return (Reversed(3) ? new(grid, [.. image.Volumes.Reverse()]) : image, header);
     }

@@ -7,10 +7,11 @@ namespace Blockhead.Formats;
 internal static class NrrdReader
 {
     /// <param name="attached">The header's own file, just after the header.</param>
-    public static Image Read(NrrdHeader header, Stream attached, FileSource? files = null)
+    public static Image Read(NrrdHeader header, Stream attached, FileSource? files = null, Action<ImageHeader>? check = null)
     {
         files ??= FileSource.Disk;
         var space = NrrdSpace.Read(header);
+        check?.Invoke(new(space.Grid, space.VolumeCount, header));
         if (header["data file"] is not { } dataFile)
         {
             return ReadData(header, space, attached, header.Name);

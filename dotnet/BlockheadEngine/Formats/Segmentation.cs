@@ -16,6 +16,8 @@ internal sealed partial class Segmentation
         segments = [.. prefixes.Select(ReadSegment)];
     }
 
+    public static bool IsOne(NrrdHeader header) => header.Pairs.Keys.Any(SegmentKey().IsMatch);
+
     /// <summary>Null for a NRRD file that describes no segments.</summary>
     public static Segmentation? Of(NrrdHeader header, Image layers) =>
         header.Pairs.Keys.Select(key => SegmentKey().Match(key)).Where(match => match.Success).Select(match => match.Value).Distinct().ToArray() is [_, ..] prefixes

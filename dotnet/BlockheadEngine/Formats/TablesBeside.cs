@@ -3,7 +3,10 @@ namespace Blockhead.Formats;
 /// <summary>A file of gradient vectors that lies beside a scan.</summary>
 /// <param name="Merit">Why it comes before those after it, as the end of a sentence.</param>
 /// <param name="IsCorrection">Whether a tool wrote it to replace the scan's .bvec.</param>
-internal sealed record VectorFile(string Path, bool IsMrtrix, bool IsCorrection, string Merit);
+internal sealed record VectorFile(string Path, bool IsMrtrix, bool IsCorrection, string Merit)
+{
+    public bool HasScansName { get; init; } = true;
+}
 
 /// <summary>The one rule by which a scan's gradient table is found beside it. Letter case does not count.</summary>
 /// <param name="Vectors">Best first.</param>
@@ -29,7 +32,7 @@ internal sealed record TablesBeside(string? Bval, VectorFile[] Vectors)
         ];
         if (Array.TrueForAll(found, file => file is null))
         {
-            found = [Vectors(Find("bvecs", "bvec", "bvecs.txt"), isMrtrix: false, isCorrection: false, "it is the folder's only one")];
+            found = Find("bvecs", "bvec", "bvecs.txt") is { } path ? [new(path, IsMrtrix: false, IsCorrection: false, "it is the folder's only one") { HasScansName = false }] : [];
         }
 
         return new(Find($"{stem}.bval", $"{stem}.bvals", "bvals", "bval", "bvals.txt"), [.. found.OfType<VectorFile>()]);

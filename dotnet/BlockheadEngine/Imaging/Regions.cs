@@ -105,7 +105,16 @@ internal static class Regions
     public static float[] OnlyVolume(Image image, string name, string kind)
     {
         ImageLimits.CheckAffine(name, image.Grid);
-        return image.Volumes is [var volume] ? volume : throw new BadInputException($"{name}: {kind} is one 3-D volume, but this image has {image.Volumes.Count} volumes.");
+        RequireOneVolume(image.Volumes.Count, name, kind);
+        return image.Volumes[0];
+    }
+
+    public static void RequireOneVolume(int volumes, string name, string kind)
+    {
+        if (volumes != 1)
+        {
+            throw new BadInputException($"{name}: {kind} is one 3-D volume, but this image has {volumes} volumes.");
+        }
     }
 
     /// <summary>A parallelepiped in RAS mm that holds a region's voxels whole.</summary>

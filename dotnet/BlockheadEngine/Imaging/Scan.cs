@@ -10,11 +10,20 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
     /// <summary>The checks that every scan passes, from a file or a stream. Messages begin with <paramref name="name"/>.</summary>
     public static Scan Create(Image image, GradientTable table, IEnumerable<string> warnings, string name = "The scan")
     {
-        ImageLimits.CheckAffine(name, image.Grid);
-        RequireSeries(image, name);
-        if (table.Count != image.Volumes.Count)
+        Check(image.Grid, image.Volumes.Count, table, name);
+        IEnumerable<string> leftOut = table.WeightedVolumes.Order().Where(volume => table.DirectionsRas[volume] == Vec3.Zero).Select(volume =>
+            $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image or a mislabelled b=0 does. It is left out of the fit.");
+        return new(image, table, [.. warnings, .. leftOut]);
+    }
+
+    /// <summary>Needs no samples, so a header is enough.</summary>
+    public static void Check(VoxelGrid grid, int volumeCount, GradientTable table, string name)
+    {
+        ImageLimits.CheckAffine(name, grid);
+        RequireSeries(volumeCount, name);
+        if (table.Count != volumeCount)
         {
-            throw new BadInputException($"{name}: the image has {image.Volumes.Count} volumes but its gradient table has {table.Count} entries.");
+            throw new BadInputException($"{name}: the image has {volumeCount} volumes but its gradient table has {table.Count} entries.");
         }
 
         for (int volume = 0; volume < table.Count; volume++)
@@ -22,22 +31,17 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
             RequireUsableEntry(name, volume, table.BValues[volume], table.DirectionsRas[volume]);
         }
 
-        int[] weighted = [.. Enumerable.Range(0, table.Count).Where(volume => table.BValues[volume] > GradientTable.UnweightedLimit)];
-        int directions = table.ByDirection(weighted.Where(volume => table.DirectionsRas[volume] != Vec3.Zero)).Count;
+        int directions = table.ByDirection(table.WeightedVolumes.Order().Where(volume => table.DirectionsRas[volume] != Vec3.Zero)).Count;
         if (directions < FewestDirections)
         {
             throw new BadInputException(
                 $"{name}: a fit needs at least {FewestDirections} different gradient directions with b above {GradientTable.UnweightedLimit} s/mm², and the table has {directions}.");
         }
-
-        IEnumerable<string> leftOut = weighted.Where(volume => table.DirectionsRas[volume] == Vec3.Zero).Select(volume =>
-            $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image or a mislabelled b=0 does. It is left out of the fit.");
-        return new(image, table, [.. warnings, .. leftOut]);
     }
 
-    public static void RequireSeries(Image image, string name)
+    public static void RequireSeries(int volumeCount, string name)
     {
-        if (image.Volumes.Count == 1)
+        if (volumeCount == 1)
         {
             throw new BadInputException($"{name}: this is a 3-D image (1 volume); a diffusion scan is 4-D, with one volume for each gradient.");
         }

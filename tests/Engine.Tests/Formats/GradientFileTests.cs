@@ -122,6 +122,31 @@ public sealed class GradientFileTests : IDisposable
         Assert.Empty(warnings);
     }
 
+    [Fact]
+    public void A_header_s_table_wins_over_one_beside_it_with_a_warning()
+    {
+        GradientTable table = Read(Bval, Rows).Gradients;
+        string mif = files.Write("sub.01.mif", Specimens.Mif(Ramp(Oblique, 8), table));
+        files.Write("sub.01.b", Bytes(stream => MrtrixTable.Write(stream, table.Select([0, 2, 1, 3, 4, 5, 6, 7]))));
+        Scan scan = ScanFile.Read(mif, new());
+        AssertNear(table.DirectionsRas[1], scan.Gradients.DirectionsRas[1], 1e-6);
+        Assert.Contains(scan.Warnings, warning => warning.Contains("sub.01.b disagree: their directions differ by up to 90.0 degrees", StringComparison.Ordinal));
+    }
+
+    [Theory]
+    [InlineData(null, "no gradient table")]
+    [InlineData("0 0 0 0", "64 volumes but its gradient table has 1")]
+    [InlineData("mask", "a mask is one 3-D volume")]
+    public void A_wrong_table_or_shape_is_refused_before_the_samples_are_unpacked(string? table, string cause)
+    {
+        var grid = new VoxelGrid(64, 64, 16, Mat3.Identity, Vec3.Zero);
+        string path = files.Write("large.nii.gz", Nifti(new(grid, [.. Enumerable.Repeat(new float[grid.VoxelCount], 64)]), gzip: true));
+        var named = new GradientFiles(Grad: table is null ? null : files.Write("table", table));
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        AssertRefused(cause, () => _ = table == "mask" ? (object)MaskFile.Read(path, grid, null, null, []) : ScanFile.Read(path, named));
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 64L * grid.VoxelCount);
+    }
+
     public void Dispose() => files.Dispose();
 
     private Scan Read(string bval, string bvec, bool ignoreNorms = false)
