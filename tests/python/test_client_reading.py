@@ -102,7 +102,7 @@ def test_faults_name_the_file_and_no_command_line_flag(client, tmp_path):
         client.read_scan(path)
     with pytest.raises(BadInputError, match="nope.bval: the file cannot be read"):
         client.read_scan(path, bval=tmp_path / "nope.bval")
-    path.write_bytes(path.read_bytes()[:9000])
+    path.write_bytes(write_nifti(tmp_path).read_bytes()[:9000])
     with pytest.raises(BadInputError, match="dwi.nii.gz: .*truncated"):
         client.read_scan(path)
 

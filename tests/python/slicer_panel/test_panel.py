@@ -390,7 +390,7 @@ def test_import_takes_gradient_files_of_any_name(panel, blockhead, monkeypatch, 
     folder = tmp_path / "phantom"
     subprocess.run([blockhead, "phantom", "single", "-o", folder], check=True)
     scan = str(folder / "dwi.nii.gz")
-    gradients = [str((folder / f"dwi.{kind}").rename(folder / f"{kind}s")) for kind in ("bval", "bvec")]
+    gradients = [str((folder / f"dwi.{kind}").rename(folder / f"x.{kind}")) for kind in ("bval", "bvec")]
     for paths, error in (((scan,), "bval"), (tuple(gradients), "Choose one scan")):
         answer(monkeypatch, "getOpenFileNames", paths)
         click(panel.ui.importButton)
