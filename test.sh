@@ -73,8 +73,10 @@ fi
 export BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead
 "$python" -m pytest tests/python -m "$marks" -n 2 --dist loadfile -q -ra --color=no | tee artifacts/pytest.log || status=1
 
-# The client's tests again, with the engine inside the Python process.
-dotnet tests/PythonLauncher/bin/Release/net10.0/PythonLauncher.dll "$python" tests/python/test_client_*.py -m "$marks" --in-process -q -ra --color=no |
+# The client's tests again, with the engine inside the Python process. The quick tier repeats only those of the calls themselves.
+in_process=(tests/python/test_client_calls.py)
+if $slow; then in_process=(tests/python/test_client_*.py); fi
+dotnet tests/PythonLauncher/bin/Release/net10.0/PythonLauncher.dll "$python" "${in_process[@]}" -m "$($slow || echo "$marks")" --in-process -q -ra --color=no |
     tee artifacts/pytest-in-process.log || status=1
 
 totals=$(grep -E '^ +(succeeded|failed|skipped): [0-9]+$' artifacts/dotnet-test.log || true; tail -q -n 1 artifacts/pytest.log artifacts/pytest-in-process.log)

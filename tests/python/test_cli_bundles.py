@@ -223,6 +223,7 @@ def test_bad_use_is_refused_before_any_work(study, tmp_path, words, message):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_batch_fills_placeholders_gathers_samples_and_notices_changes(blockhead, study, tmp_path):
     atlas = shutil.copytree(study.atlas, tmp_path / "lab")
     sheet = ["subject,dwi,grad,sigma,seed,sample"]

@@ -11,6 +11,8 @@ from cli_support import report, run, voxels
 from releases import read_rows
 from scipy.spatial.transform import Rotation
 
+pytestmark = pytest.mark.slow
+
 CHOSEN = ["AF_L", "AF_R", "CC_BODY", "CC_MAJOR", "CST_L", "CST_R", "UF_L", "UF_R"]
 
 
@@ -82,7 +84,6 @@ def test_the_fiber_cup_is_told_that_it_is_no_brain(blockhead, shared, tmp_path):
     assert not (tmp_path / "fit").exists()
 
 
-@pytest.mark.slow
 def test_neither_seed_nor_threads_change_a_byte(head):
     other = head.fit("other", "--seed", 77, "--threads", 1)
     for path in head.plain.rglob("*.*"):
@@ -90,7 +91,6 @@ def test_neither_seed_nor_threads_change_a_byte(head):
             assert path.read_bytes() == (other / path.relative_to(head.plain)).read_bytes(), path.name
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("axis", "xyz")
 def test_a_head_turned_by_a_right_angle_gives_the_same_bundles(head, axis):
     turn = Rotation.from_euler(axis, 90, degrees=True).as_matrix()
@@ -103,7 +103,6 @@ def test_a_head_turned_by_a_right_angle_gives_the_same_bundles(head, axis):
     assert "The head is turned by" in (turned / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.slow
 def test_a_slab_says_what_it_cuts_and_what_it_misses(head):
     slices = slice(14, 24)
     affine = head.affine @ nib.affines.from_matvec(np.eye(3), [0, 0, slices.start])
@@ -118,7 +117,6 @@ def test_a_slab_says_what_it_cuts_and_what_it_misses(head):
         assert dice(solid(slab, name), solid(head.plain, name)[:, :, slices]) > 0.8
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("axis", range(3))
 def test_a_flipped_table_leaves_no_bundle_trusted(head, axis):
     flipped = head.fit(f"flipped-{axis}", gradients=head.gradients * np.where(np.arange(3) == axis, -1, 1))
@@ -127,7 +125,6 @@ def test_a_flipped_table_leaves_no_bundle_trusted(head, axis):
         assert row["status"] == "not found" or (row["status"] == "doubtful" and "flipped" in row["reason"])
 
 
-@pytest.mark.slow
 def test_a_mass_in_a_bundle_is_not_claimed_and_makes_it_doubtful(head):
     mass = np.linalg.norm(head.positions - nodes(head.plain, "CST_L")[60], axis=-1) < 15
     samples, white = head.samples.copy(), head.samples[solid(head.plain, "CST_L"), 0].mean()

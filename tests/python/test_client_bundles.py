@@ -56,6 +56,7 @@ def test_a_bundle_that_was_not_found_is_empty(fit):
     assert fit.map("bundles/lost", crop=True).data.tolist() == [[[0]]]
 
 
+@pytest.mark.slow
 def test_the_folder_is_the_command_lines_and_is_reopened(blockhead, client, fit, atlas, tmp_path):
     height = head.write_image(tmp_path / "height.nii", HEIGHT.data)
     guides = ["--atlas", atlas, "--bundles", "cst,LOST", "--through", ",".join(map(str, [*SEED.center, 5]))]
@@ -84,6 +85,7 @@ def test_masks_boxes_and_named_streamlines_define_bundles(client, scan):
         assert fit.report()["inputs"]["through-2"] == "-60,-60,15,60,60,20"
 
 
+@pytest.mark.slow
 def test_refits_keep_the_guides_or_say_that_they_are_gone(client, scan, fit):
     with scan.fit("bundles", through=SEED, sigma=head.SIGMA) as one, client.load_fit(one.files()) as loaded:
         ranking = client.compare({"more": fit, "one": one, "loaded": loaded}, scan=scan, folds=2).ranking

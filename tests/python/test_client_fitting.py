@@ -202,6 +202,7 @@ def test_rendering_gives_the_analytic_signal(client):
     np.testing.assert_allclose(rendered.data, bar_signal(), atol=0.05)
 
 
+@pytest.mark.slow
 def test_more_blocks_than_one_message_holds_travel_both_ways(client, fit):
     count, files = 30_000, fit.files()
     model = json.loads(files["model.json"])

@@ -65,6 +65,7 @@ def stalled_upload(client, mebibytes):
         over.set()
 
 
+@pytest.mark.slow
 def test_a_map_for_each_of_many_bundles_is_not_counted_as_a_whole_volume(blockhead):
     line = small_head.head_lines("bridge")[:1]
     with limited(blockhead, "--max-upload 14") as (_, client):
@@ -119,6 +120,7 @@ def test_a_header_takes_room_until_its_client_vanishes(blockhead):
             wait_until(lambda: has_room(client, 8))
 
 
+@pytest.mark.slow
 def test_idle_items_and_silent_uploads_expire(blockhead):
     with limited(blockhead, "--max-memory 8 --idle-seconds 2") as (_, client):
         with stalled_upload(client, 8) as keep_open, pytest.raises(BlockheadError) as dropped:

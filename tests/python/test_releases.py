@@ -77,6 +77,7 @@ def test_released_python_names_remain(release):
     assert broken(release, "blockhead_client", public_names.python_facts(blockhead_client)) == []
 
 
+@pytest.mark.slow
 def test_new_fits_have_the_released_files_and_columns_and_rank_with_the_released(
     blockhead, client, release, released
 ):

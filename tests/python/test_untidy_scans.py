@@ -156,6 +156,7 @@ def test_a_mask_that_selects_nothing_is_explained(blockhead, client, tmp_path, v
             uploaded.fit(mask=client.upload_mask(data, affine))
 
 
+@pytest.mark.slow
 def test_spaces_accents_and_a_decimal_comma_locale_make_no_difference(blockhead, client, tmp_path):
     plain, awkward = tmp_path / "plain", tmp_path / "données de Zoë 脳"
     plain.mkdir()

@@ -130,6 +130,7 @@ def test_a_remote_engine_is_used_and_left_running(logic, blockhead):
         assert host.poll() is None
 
 
+@pytest.mark.slow
 def test_a_scan_that_expired_on_a_tls_host_is_uploaded_again(logic, blockhead, tmp_path):
     certificate, options = make_certificate(tmp_path)
     with serving(blockhead, *options, "--idle-seconds", "2", "--max-items", "2") as (_, host):
