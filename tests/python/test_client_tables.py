@@ -1,10 +1,13 @@
 """The command line, a batch and the client find the same gradient table beside a scan."""
 
 import json
+import re
+from pathlib import Path
 
 import nibabel as nib
 import numpy as np
 import pytest
+from blockhead_client import scan_files
 from cli_support import run
 from scipy.spatial.transform import Rotation
 from small_scan import AFFINE, SHAPE, TABLE, true_signal
@@ -26,6 +29,8 @@ FOLDERS = {
     "capitals": ({f"{STEM}.BVAL": "b-values", f"{STEM.upper()}.Bvec": "right"}, None),
     "FSL's names": ({"bvals": "b-values", "bvecs": "right"}, None),
     "another scan's bvecs": ({**BVAL, f"{STEM}.bvec": "right", "bvecs": "mirrored"}, None),
+    "another scan's bvals": ({"bvals": "b-values", f"{STEM}.bvec": "right"}, "may belong to another scan"),
+    "eddy in FSL's folder": ({"bvals": "b-values", f"{STEM}.eddy_rotated_bvecs": "right"}, None),
     "MRtrix's alone": ({f"{STEM}.b": "world"}, None),
     "two that agree": ({**BVAL, f"{STEM}.bvec": "right", f"{STEM}.b": "world"}, None),
     "a damaged second": ({**BVAL, f"{STEM}.bvec": "short", f"{STEM}.b": "world"}, "cannot be read"),
@@ -44,8 +49,8 @@ def write(folder, case):
 
 def check(case, gradients, warnings):
     assert np.allclose(gradients, TABLE[:, :3], atol=1e-6)
-    disagreements, expected = [warning for warning in warnings if "disagree" in warning], FOLDERS[case][1]
-    assert [expected in warning for warning in disagreements] == ([True] if expected else [])
+    doubts, expected = [warning for warning in warnings if " chooses the " in warning], FOLDERS[case][1]
+    assert [expected in warning for warning in doubts] == ([True] if expected else [])
 
 
 @pytest.mark.parametrize("case", FOLDERS)
@@ -55,6 +60,12 @@ def test_the_command_line_and_the_client(blockhead, client, tmp_path, case):
     assert read.data.shape[:3] == SHAPE
     check(case, info["gradients"], info["warnings"])
     check(case, read.gradients, read.warnings)
+
+
+def test_the_client_sends_every_name_that_the_engine_looks_for():
+    rule = Path(__file__).parents[2] / "dotnet/BlockheadEngine/Formats/TablesBeside.cs"
+    sought = re.findall(r'"(?:{stem})?([^"]+)"', "".join(re.findall(r"Find\(([$\"][^)]*)", rule.read_text())))
+    assert set(sought) == {*scan_files._TABLE_ENDINGS, *scan_files._FOLDER_TABLES}
 
 
 def test_a_named_table_wins_and_the_better_one_is_mentioned(blockhead, tmp_path):

@@ -36,6 +36,12 @@ internal sealed class TableChoice(string scan, ImageHeader header, FileSource so
             warnings.AddRange(Disagreement(table, beside.Vectors[rank].Path, rank < otherRank ? beside.Vectors[rank].Merit : "it was asked for", other, files));
         }
 
+        // eddy writes no b-values, so its vectors are meant to go with the folder's.
+        if (named.Bval is null && !beside.BvalHasScansName && rank >= 0 && beside.Vectors[rank] is { HasScansName: true, IsCorrection: false })
+        {
+            warnings.Add($"{scan} has vectors of its own, but no {ImageFile.Stem(Path.GetFileName(scan))}.bval. {files.Bval} is used, which may belong to another scan. {source.OptionPrefix}bval chooses the b-values.");
+        }
+
         return (table, $"{scan} with {files.Grad ?? $"{files.Bval} and {files.Bvec}"}");
     }
 

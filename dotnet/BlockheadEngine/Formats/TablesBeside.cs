@@ -12,6 +12,8 @@ internal sealed record VectorFile(string Path, bool IsMrtrix, bool IsCorrection,
 /// <param name="Vectors">Best first.</param>
 internal sealed record TablesBeside(string? Bval, VectorFile[] Vectors)
 {
+    public bool BvalHasScansName { get; private init; }
+
     public string? Bvec => Array.Find(Vectors, file => !file.IsMrtrix)?.Path;
 
     public static TablesBeside Of(string scan, FileSource source)
@@ -35,7 +37,8 @@ internal sealed record TablesBeside(string? Bval, VectorFile[] Vectors)
             found = Find("bvecs", "bvec", "bvecs.txt") is { } path ? [new(path, IsMrtrix: false, IsCorrection: false, "it is the folder's only one") { HasScansName = false }] : [];
         }
 
-        return new(Find($"{stem}.bval", $"{stem}.bvals", "bvals", "bval", "bvals.txt"), [.. found.OfType<VectorFile>()]);
+        string? own = Find($"{stem}.bval", $"{stem}.bvals");
+        return new(own ?? Find("bvals", "bval", "bvals.txt"), [.. found.OfType<VectorFile>()]) { BvalHasScansName = own is not null };
     }
 
     /// <summary>The files that are read, given those that the user named. One half of FSL's pair may still be missing.</summary>
