@@ -8,10 +8,10 @@ python=${BLOCKHEAD_PYTHON:-/usr/bin/python3}
 passed=0 failed=0 skipped=0
 
 case "$*" in
-"") slow=false marks="not slow" traits=(--filter-not-trait Tier=slow) ;;
+"") slow=false marks="not slow" in_process_marks="not slow" traits=(--filter-not-trait Tier=slow) ;;
 # Status 8 is that of a project with no test in the tier.
---slow) slow=true marks=slow traits=(--filter-trait Tier=slow --ignore-exit-code 8) ;;
---all) slow=true marks="" traits=() ;;
+--slow) slow=true marks=slow in_process_marks="" traits=(--filter-trait Tier=slow --ignore-exit-code 8) ;;
+--all) slow=true marks="" in_process_marks="" traits=() ;;
 *)
     echo "Usage: ./test.sh [--slow | --all]. Without either, it runs the quick tier." >&2
     exit 2
@@ -76,7 +76,7 @@ export BLOCKHEAD_ENGINE=$PWD/artifacts/engine/blockhead
 # The client's tests again, with the engine inside the Python process. The quick tier repeats only those of the calls themselves.
 in_process=(tests/python/test_client_calls.py)
 if $slow; then in_process=(tests/python/test_client_*.py); fi
-dotnet tests/PythonLauncher/bin/Release/net10.0/PythonLauncher.dll "$python" "${in_process[@]}" -m "$($slow || echo "$marks")" --in-process -q -ra --color=no |
+dotnet tests/PythonLauncher/bin/Release/net10.0/PythonLauncher.dll "$python" "${in_process[@]}" -m "$in_process_marks" --in-process -q -ra --color=no |
     tee artifacts/pytest-in-process.log || status=1
 
 totals=$(grep -E '^ +(succeeded|failed|skipped): [0-9]+$' artifacts/dotnet-test.log || true; tail -q -n 1 artifacts/pytest.log artifacts/pytest-in-process.log)

@@ -32,10 +32,8 @@ internal static class BrainMask
         }
 
         // The coil's gain can only be told within the brain, so the brain is found twice.
-        float[] lowest = VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes);
-        var view = FieldOfView.Of(grid, lowest);
-        bool[] seen = [.. lowest.Select((_, voxel) => view.Sees(grid.Locate(voxel)))];
-        lowest = Smoothed(grid, lowest, parallel);
+        bool[] seen = [.. Enumerable.Range(0, grid.VoxelCount).Select(grid.Locate).Select(FieldOfView.Of(scan).Sees)];
+        float[] lowest = Smoothed(grid, VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes), parallel);
         float[] weighted = Smoothed(grid, VoxelPower.RootMeanSquare(scan.Image, [.. scan.Gradients.WeightedVolumes]), parallel);
         float[] gain = CoilGain.Of(grid, weighted, Solid(grid, seen, Bright(lowest), Bright(weighted), parallel), parallel);
         bool[] BrightOverGain(float[] level) => Bright([.. level.Select((value, voxel) => value / gain[voxel])]);

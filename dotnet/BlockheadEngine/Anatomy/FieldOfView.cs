@@ -1,13 +1,14 @@
 using Blockhead.Imaging;
+using Blockhead.Noise;
 
 namespace Blockhead.Anatomy;
 
 /// <summary>The box of voxels that a scan shows. Blank planes around it are padding, not air.</summary>
 internal readonly record struct FieldOfView(Vec3 First, Vec3 Last)
 {
-    /// <param name="level">Of every voxel; zero where it is blank.</param>
-    public static FieldOfView Of(VoxelGrid grid, float[] level)
+    public static FieldOfView Of(Scan scan)
     {
+        (VoxelGrid grid, float[] level) = (scan.Grid, VoxelPower.RootMeanSquare(scan.Image, scan.Gradients.Shells[0].Volumes));
         var view = new FieldOfView(new(grid.SizeI, grid.SizeJ, grid.SizeK), Vec3.Zero);
         foreach ((int i, int j, int k) in Region.Where(grid, voxel => level[voxel] > 0).Voxels.Select(grid.Locate))
         {

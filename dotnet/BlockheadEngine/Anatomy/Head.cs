@@ -1,6 +1,5 @@
 using Blockhead.Compute;
 using Blockhead.Imaging;
-using Blockhead.Noise;
 
 namespace Blockhead.Anatomy;
 
@@ -9,9 +8,9 @@ internal sealed class Head
 {
     private readonly Mat3 rasToVoxel;
 
-    public Head(Image image, RegionValues samples, GradientTable gradients, ParallelOptions parallel)
+    public Head(FieldOfView view, RegionValues samples, GradientTable gradients, ParallelOptions parallel)
     {
-        (Samples, Gradients, rasToVoxel) = (samples, gradients, samples.Region.Grid.VoxelToRas.Inverse());
+        (View, Samples, Gradients, rasToVoxel) = (view, samples, gradients, samples.Region.Grid.VoxelToRas.Inverse());
         RowOf = [.. Enumerable.Repeat(-1, Grid.VoxelCount)];
         for (int row = 0; row < Region.Count; row++)
         {
@@ -29,7 +28,6 @@ internal sealed class Head
         });
         float[] gain = CoilGain.Of(Grid, Volume.Of(new(Region, 1, Level)).Values, Array.ConvertAll(RowOf, row => row >= 0), parallel);
         Gain = Array.ConvertAll(Region.Voxels, voxel => gain[voxel]);
-        View = FieldOfView.Of(Grid, VoxelPower.RootMeanSquare(image, gradients.Shells[0].Volumes));
     }
 
     public RegionValues Samples { get; }

@@ -63,7 +63,7 @@ internal sealed class SliceFigures(Region region, Slice[] slices)
     private string MaskEdge(Slice slice, double scale)
     {
         bool Inside(int column, int row) =>
-            (uint)column < slice.Across.Count && (uint)row < slice.Down.Count && Array.BinarySearch(region.Voxels, slice.VoxelAt(column, row)) >= 0;
+            (uint)column < slice.Across.Count && (uint)row < slice.Down.Count && region.Contains(slice.VoxelAt(column, row));
         (double width, double height) = (scale * slice.Across.Spacing, scale * slice.Down.Spacing);
         IEnumerable<string> edges =
             from row in Enumerable.Range(0, slice.Down.Count + 1)

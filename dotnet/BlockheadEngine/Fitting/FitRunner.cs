@@ -47,7 +47,7 @@ internal static class FitRunner
 
         List<string> warnings = [.. scan.Warnings];
         control = control with { Gpu = control.Gpu ?? DeviceChooser.OfThisMachine.Choose(request.Device, model, options, warnings) };
-        Guides guides = request.Guides.ReadOn(scan.Grid, warnings);
+        ReadGuides guides = request.Guides.ReadOn(scan.Grid, warnings);
         IFitState? start = model is IResumableModel resumable && guides.Tracts is [_, ..] tracts
             ? resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings)
             : request.Start;
@@ -127,7 +127,7 @@ internal static class FitRunner
         {
             MapFormat = request.MapFormat,
             Threads = control.Threads,
-            Guides = GuideInputs.Define(model) ? guides with { Samples = [] } : new(),
+            Guides = GuideInputs.Define(model) ? guides.ForRefit() : new(),
         };
     }
 

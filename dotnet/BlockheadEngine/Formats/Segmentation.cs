@@ -16,13 +16,10 @@ internal sealed partial class Segmentation
         segments = [.. prefixes.Select(ReadSegment)];
     }
 
-    public static bool IsOne(NrrdHeader header) => header.Pairs.Keys.Any(SegmentKey().IsMatch);
+    public static bool IsOne(NrrdHeader header) => Prefixes(header).Length > 0;
 
     /// <summary>Null for a NRRD file that describes no segments.</summary>
-    public static Segmentation? Of(NrrdHeader header, Image layers) =>
-        header.Pairs.Keys.Select(key => SegmentKey().Match(key)).Where(match => match.Success).Select(match => match.Value).Distinct().ToArray() is [_, ..] prefixes
-            ? new(header, layers, prefixes)
-            : null;
+    public static Segmentation? Of(NrrdHeader header, Image layers) => Prefixes(header) is [_, ..] prefixes ? new(header, layers, prefixes) : null;
 
     /// <summary>One volume that is 1 in the segment with this name, or those with these labels, or in any segment where neither is given.</summary>
     public Image Mask(string? name, int[] labels)
@@ -41,6 +38,9 @@ internal sealed partial class Segmentation
 
         return new(layers.Grid, [mask]);
     }
+
+    /// <summary>What each segment's keys begin with.</summary>
+    private static string[] Prefixes(NrrdHeader header) => [.. header.Pairs.Keys.Select(key => SegmentKey().Match(key)).Where(match => match.Success).Select(match => match.Value).Distinct()];
 
     [GeneratedRegex("^Segment[0-9]+_")]
     private static partial Regex SegmentKey();

@@ -4,7 +4,7 @@ namespace Blockhead.Imaging;
 internal static class MaskDoubts
 {
     /// <summary>A stored label is this near a whole number, whatever scaling it went through.</summary>
-    private const float Rounding = 0.01f;
+    public const float LabelRounding = 0.01f;
 
     /// <summary>A mask with the scan's shape was probably drawn on the scan, and should then fill the same box, in any voxel order.</summary>
     public static string? OfPlace(VoxelGrid mask, VoxelGrid scan)
@@ -32,7 +32,7 @@ internal static class MaskDoubts
         }
 
         (float least, float most) = (chosen.Min(Math.Abs), chosen.Max(Math.Abs));
-        bool areWhole = Array.TrueForAll(chosen, value => Math.Abs(value - MathF.Round(value)) < Rounding) && least > Rounding;
+        bool areWhole = Array.TrueForAll(chosen, value => Math.Abs(value - MathF.Round(value)) < LabelRounding) && least > LabelRounding;
         return labels.Length > 0 || areWhole || least > most / 2 ? null
             : $"the mask holds fractions, as a map of probabilities or an interpolated mask does. All {chosen.Length:N0} voxels that are not zero are used, "
                 + $"though only {chosen.Count(value => Math.Abs(value) > most / 2):N0} reach half of its largest value. Threshold it first.";

@@ -5,6 +5,8 @@ internal sealed record Region(VoxelGrid Grid, int[] Voxels)
 {
     public int Count => Voxels.Length;
 
+    public bool Contains(int voxel) => Array.BinarySearch(Voxels, voxel) >= 0;
+
     public static Region Whole(VoxelGrid grid) => new(grid, [.. Enumerable.Range(0, grid.VoxelCount)]);
 
     public static Region Where(VoxelGrid grid, Func<int, bool> inside) => Where(grid, Vec3.Zero, new(grid.SizeI, grid.SizeJ, grid.SizeK), inside);

@@ -49,7 +49,7 @@ internal static class Regions
     public static int[] LabelsIn(Region region, Image image, string name)
     {
         float[] values = OnlyVolume(image, name, "a label image");
-        int[] labels = [.. region.Voxels.Select(Lookup(region.Grid, image.Grid)).Select(at => at is null ? 0 : values[at.Value]).Select(value => Math.Abs(value - MathF.Round(value)) > 0.01
+        int[] labels = [.. region.Voxels.Select(Lookup(region.Grid, image.Grid)).Select(at => at is null ? 0 : values[at.Value]).Select(value => Math.Abs(value - MathF.Round(value)) > MaskDoubts.LabelRounding
             ? throw new BadInputException($"{name}: labels are whole numbers, but this image holds {value:G6}.")
             : (int)MathF.Round(value))];
         return labels.Any(label => label != 0) ? labels : throw new BadInputException($"{name}: no label lies in the fitted region.");
@@ -96,7 +96,7 @@ internal static class Regions
     /// <summary>The voxels in both of two regions on one grid.</summary>
     public static Region Intersect(Region a, Region b)
     {
-        int[] shared = [.. a.Voxels.Where(voxel => Array.BinarySearch(b.Voxels, voxel) >= 0)];
+        int[] shared = [.. a.Voxels.Where(b.Contains)];
         return shared.Length > 0 ? new(a.Grid, shared) : throw new BadInputException(
             $"The mask and the box have no voxel in common: one spans {Extent(a)}, the other {Extent(b)}.");
     }

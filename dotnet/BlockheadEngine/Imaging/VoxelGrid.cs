@@ -36,6 +36,14 @@ internal sealed record VoxelGrid(int SizeI, int SizeJ, int SizeK, Mat3 VoxelToRa
         return new((int)(high.X - low.X) + 2, (int)(high.Y - low.Y) + 2, (int)(high.Z - low.Z) + 2, VoxelToRas, ToRas(low));
     }
 
+    /// <summary>From a voxel's centre to those of its equal parts, in RAS mm; i varies fastest.</summary>
+    /// <param name="partsAlong">How many parts an axis is cut into.</param>
+    public Vec3[] PartOffsets(Func<int, int> partsAlong)
+    {
+        static IEnumerable<double> Centers(int parts) => Enumerable.Range(0, parts).Select(part => (part + 0.5) / parts - 0.5);
+        return [.. from k in Centers(partsAlong(2)) from j in Centers(partsAlong(1)) from i in Centers(partsAlong(0)) select VoxelToRas * new Vec3(i, j, k)];
+    }
+
     public Vec3 CenterRas(int index)
     {
         (int i, int j, int k) = Locate(index);

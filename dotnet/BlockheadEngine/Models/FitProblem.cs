@@ -14,7 +14,7 @@ internal sealed record FitProblem(Scan Scan, GradientTable Gradients, RegionValu
     /// <summary>A state of this model to continue from.</summary>
     public IFitState? Start { get; init; }
 
-    public Guides Guides { get; init; } = new();
+    public ReadGuides Guides { get; init; } = new(new(), [], [], []);
 
     /// <summary>Where the user gave the region: the cleaned samples of the one that would have been found without it. Otherwise null.</summary>
     public Func<RegionValues>? Surroundings { get; init; }

@@ -23,10 +23,13 @@ internal enum GuideKinds
     Samples = 8,
 }
 
-/// <summary>What a user brings beside the scan and its region. Each is read only when a model asks for it.</summary>
+/// <summary>What a user brings beside the scan and its region. Regions and samples are read once the scan's grid is known, and streamlines when a model asks for them.</summary>
 internal sealed record Guides
 {
     public Atlas? Atlas { get; init; }
+
+    /// <summary>For a model that needs an atlas and was given none. Opening it hashes its files, so a request's checks and its fit share one.</summary>
+    public Lazy<Atlas> DefaultAtlas { get; } = new(() => AtlasStore.OfUser.Open(PublishedAtlas.Default));
 
     /// <summary>A bundle passes through all of these, and through none of <see cref="Avoid"/>.</summary>
     public IReadOnlyList<RegionSource> Through { get; init; } = [];
@@ -37,20 +40,18 @@ internal sealed record Guides
 
     public IReadOnlyList<SampleSource> Samples { get; init; } = [];
 
-    /// <summary>With the regions and the samples read, so that a bad one is refused before any work.</summary>
-    public Guides ReadOn(VoxelGrid grid, ICollection<string> warnings)
+    /// <summary>Refuses a bad region or sample before any work.</summary>
+    public ReadGuides ReadOn(VoxelGrid grid, ICollection<string> warnings)
     {
-        // A repeat scan's grid may differ from this one by rounding.
-        static RegionSource Known(Region region) => (same, _) => region with { Grid = same };
-        static SampleSource Loaded(SampleSource sample)
+        static (string, Image) Loaded(SampleSource sample)
         {
             Image image = sample.Read();
             Regions.OnlyVolume(image, $"The sample '{sample.Name}'", "an image to sample");
-            return sample with { Read = () => image };
+            return (sample.Name, image);
         }
 
-        RegionSource[] Read(IEnumerable<RegionSource> sources) => [.. sources.Select(source => Known(source(grid, warnings)))];
-        return this with { Through = Read(Through), Avoid = Read(Avoid), Samples = [.. Samples.Select(Loaded)] };
+        Region[] Read(IEnumerable<RegionSource> sources) => [.. sources.Select(source => source(grid, warnings))];
+        return new(this, Read(Through), Read(Avoid), [.. Samples.Select(Loaded)]);
     }
 
     /// <summary>The first of them that a model does not take, in words; null if it takes all.</summary>

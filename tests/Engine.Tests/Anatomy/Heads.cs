@@ -35,7 +35,7 @@ internal static class Heads
         }
 
         var image = new Image(grid, [.. table.BValues.Zip(table.DirectionsRas, Volume)]);
-        return new(image, RegionValues.Gather(image, Region.Whole(grid)), table, new());
+        return new(FieldOfView.Of(new(image, table, [])), RegionValues.Gather(image, Region.Whole(grid)), table, new());
     }
 
     /// <summary>Between two axes.</summary>

@@ -40,7 +40,7 @@ internal sealed class TractStart(Scan scan, Region region)
             int steps = (int)Math.Min(MostSteps, Math.Ceiling(2 * chord.Length / side));
             for (int step = 0; step < steps; step++)
             {
-                if (VoxelAt(line[end - 1] + (step + 0.5) / steps * chord) is { } voxel && Array.BinarySearch(region.Voxels, voxel) >= 0)
+                if (VoxelAt(line[end - 1] + (step + 0.5) / steps * chord) is { } voxel && region.Contains(voxel))
                 {
                     Pass(voxel, chord / steps);
                     enters = true;

@@ -31,16 +31,17 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         values["length"] = kept.Length == 0 ? double.NaN : kept.Average(line => Polyline.Length(line));
         values["seen"] = lines.SelectMany(line => line).Average(head.Seen);
         (values["support"], values["angle"]) = Agreement(lines, solid);
-        values["gap"] = Gap(lines, solid);
+        Node[] nodes = [.. Enumerable.Range(0, Bundle.Nodes).Select(node => NodeAt(node / (Bundle.Nodes - 1.0), lines, solid))];
+        values["gap"] = Gap(nodes, lines);
         if (region is not null)
         {
-            Part[] inside = Array.FindAll(solid.Parts, part => Array.BinarySearch(region.Voxels, head.Region.Voxels[part.Row]) >= 0);
+            Part[] inside = Array.FindAll(solid.Parts, part => region.Contains(head.Region.Voxels[part.Row]));
             bool passes = inside.Any(part => part.Share > 0.5);
             (values[InRegion + "volume"], values[InRegion + "share"]) = passes ? (Volume(inside), Volume(inside) / values["volume"]) : (0, 0);
             Means(passes ? inside.Select(part => (part, 1f)) : []).ToList().ForEach(mean => values[InRegion + mean.Key] = mean.Value);
         }
 
-        return new(definition.Name, definition.Source, Bundle.Found, "", definition.Course, values, Profile(lines, solid), solid.Shares, kept);
+        return new(definition.Name, definition.Source, Bundle.Found, "", definition.Course, values, Profile(nodes), solid.Shares, kept);
     }
 
     private double Volume(Part[] parts) => head.Grid.VoxelVolume * parts.Sum(part => (double)part.Share);
@@ -69,22 +70,21 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         return new([.. quantities.Select((quantity, n) => KeyValuePair.Create(quantity.Name, weights[n] > total / 2 ? sums[n] / weights[n] : double.NaN)), new(Density, own / level)]);
     }
 
-    /// <summary>A node is the same share of the way along every line. It is blank where most of its points are beyond the field of view.</summary>
-    private Dictionary<string, double[]> Profile(Vec3[][] lines, BundleSolid solid)
+    /// <summary>A node is the same share of the way along every line.</summary>
+    private Node NodeAt(double share, Vec3[][] lines, BundleSolid solid)
     {
-        var nodes = new Dictionary<string, double>[Bundle.Nodes];
-        for (int node = 0; node < nodes.Length; node++)
-        {
-            Vec3[] points = Array.ConvertAll(lines, line => Polyline.At(line, node / (Bundle.Nodes - 1.0)));
-            List<(Part Part, float Scale)> parts = [];
-            Array.ForEach(points, point => solid.Around(point, (part, weight) => parts.Add((solid.Parts[part], weight))));
-            nodes[node] = Means(points.Average(head.Seen) >= 0.5 && parts.Sum(pair => pair.Part.Weight * pair.Scale) >= LeastNodeWeight * points.Length ? parts : []);
-            Vec3 middle = points.Aggregate((a, b) => a + b) / points.Length;
-            (nodes[node]["r"], nodes[node]["a"], nodes[node]["s"]) = (middle.X, middle.Y, middle.Z);
-        }
-
-        return nodes[0].Keys.ToDictionary(name => name, name => Array.ConvertAll(nodes, node => node[name]));
+        Vec3[] points = Array.ConvertAll(lines, line => Polyline.At(line, share));
+        List<(Part Part, float Scale)> parts = [];
+        Array.ForEach(points, point => solid.Around(point, (part, weight) => parts.Add((solid.Parts[part], weight))));
+        double seen = points.Sum(head.Seen);
+        bool isSeen = seen >= points.Length / 2.0;
+        Dictionary<string, double> values = Means(isSeen && parts.Sum(pair => pair.Part.Weight * pair.Scale) >= LeastNodeWeight * points.Length ? parts : []);
+        Vec3 middle = points.Aggregate((a, b) => a + b) / points.Length;
+        (values["r"], values["a"], values["s"]) = (middle.X, middle.Y, middle.Z);
+        return new(values, isSeen && parts.Sum(pair => (double)(pair.Scale * maps.White[pair.Part.Row])) < GapSupport * seen);
     }
+
+    private static Dictionary<string, double[]> Profile(Node[] nodes) => nodes[0].Values.Keys.ToDictionary(name => name, name => Array.ConvertAll(nodes, node => node.Values[name]));
 
     /// <summary>How much of the lines' seen length lies in white matter, and their mean angle in degrees to the scan's fibres there.</summary>
     private (double Support, double Angle) Agreement(Vec3[][] lines, BundleSolid solid)
@@ -105,22 +105,8 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
     }
 
     /// <summary>In mm: how much of its seen trunk has white matter under few of its lines.</summary>
-    private double Gap(Vec3[][] lines, BundleSolid solid)
-    {
-        bool IsGap(int node)
-        {
-            (double seen, double white) = (0, 0);
-            foreach (Vec3 point in lines.Select(line => Polyline.At(line, node / (Bundle.Nodes - 1.0))))
-            {
-                seen += head.Seen(point);
-                solid.Around(point, (part, weight) => white += weight * maps.White[solid.Parts[part].Row]);
-            }
-
-            return seen >= lines.Length / 2.0 && white < GapSupport * seen;
-        }
-
-        return Enumerable.Range(EndNodes, Bundle.Nodes - 2 * EndNodes).Count(IsGap) * lines.Average(line => Polyline.Length(line)) / (Bundle.Nodes - 1);
-    }
+    private static double Gap(Node[] nodes, Vec3[][] lines) =>
+        nodes[EndNodes..^EndNodes].Count(node => node.LacksWhite) * lines.Average(line => Polyline.Length(line)) / (Bundle.Nodes - 1);
 
     /// <summary>Null for a stray. The points are rounded as a .tck file rounds them, so that a fit reopens as it was.</summary>
     private static Vec3[]? Trimmed(Vec3[] line, BundleSolid solid)
@@ -129,4 +115,7 @@ internal sealed class BundleMeter(Head head, FibreSpread spread, HeadMaps maps, 
         (int first, int last) = (Array.FindIndex(shares, share => share >= EndShare), Array.FindLastIndex(shares, share => share >= EndShare));
         return last > first && shares.Count(share => share >= 0.5) >= LeastInside * (last + 1 - first) ? Array.ConvertAll(line[first..(last + 1)], point => Vec3.Of(point.ToSingle())) : null;
     }
+
+    /// <param name="Values">Its place, and its means, which are blank where most of its points are beyond the field of view.</param>
+    private sealed record Node(Dictionary<string, double> Values, bool LacksWhite);
 }

@@ -38,31 +38,30 @@ internal sealed class BundleModel : IModel
 
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
-        (Guides guides, ParallelOptions parallel) = (problem.Guides, control.Parallel);
-        (Atlas? atlas, AtlasBundle[] chosen) = Chosen(options, guides);
+        (ReadGuides guides, ParallelOptions parallel) = (problem.Guides, control.Parallel);
+        (Atlas? atlas, AtlasBundle[] chosen) = Chosen(options, guides.Asked);
         List<string> warnings = [];
-        Region[] Read(IEnumerable<RegionSource> sources) => [.. sources.Select(source => source(problem.Region.Grid, warnings))];
-        (Region[] through, Region[] avoid, Definition[] ofFiles) = (Read(guides.Through), Read(guides.Avoid), Definitions.OfFiles(guides.Tracts, problem.Region.Grid, warnings));
+        Definition[] ofFiles = Definitions.OfFiles(guides.Tracts, problem.Region.Grid, warnings);
         if (atlas is not null && !problem.ShowsBrain())
         {
             throw Verdicts.NoBrain("nothing in it has a brain's size and thickness");
         }
 
         Verdicts.RequireShells(problem.Gradients);
-        var head = new Head(problem.Scan.Image, problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
+        var head = new Head(FieldOfView.Of(problem.Scan), problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
         control.Progress?.Invoke(new(atlas is null ? "finding fibres" : "placing the atlas"));
         (Placement? placement, (HeadMaps, FibreSpread)? tissue) = (null, null);
         Threads.Both(
             control.Threads,
-            () => tissue = (new(head, problem.Sigma, guides.Samples.Select(sample => (sample.Name, sample.Read())), parallel), new(head, parallel)),
+            () => tissue = (new(head, problem.Sigma, guides.Samples, parallel), new(head, parallel)),
             () => placement = atlas is null ? null : Placement.Of(FibreImage.Of(head, parallel), atlas.Template(), parallel));
         (HeadMaps maps, FibreSpread spread) = tissue!.Value;
         var verdicts = new Verdicts(placement, problem.TableIsDoubtful);
 
         control.Progress?.Invoke(new("fitting bundles"));
-        Definition[] own = through.Length == 0 ? ofFiles : [.. ofFiles, Definitions.Through(NameThrough(options), through, avoid, head, spread, parallel)];
+        Definition[] own = guides.Through.Length == 0 ? ofFiles : [.. ofFiles, Definitions.Through(NameThrough(options), guides.Through, guides.Avoid, head, spread, parallel)];
         var meter = new BundleMeter(head, spread, maps, problem.Surroundings is null ? null : problem.Region);
-        bool IsFitted(Vec3 ras) => head.VoxelAt(ras) is { } voxel && Array.BinarySearch(problem.Region.Voxels, voxel) >= 0;
+        bool IsFitted(Vec3 ras) => head.VoxelAt(ras) is { } voxel && problem.Region.Contains(voxel);
         var fitted = new (Bundle Bundle, Part[] Parts, int Numbers)[chosen.Length + own.Length];
         Threads.ForEach(fitted.Length, parallel, index =>
         {
@@ -108,7 +107,7 @@ internal sealed class BundleModel : IModel
     /// <summary>Bundles of the user's own need no atlas, so with those one is used only if it is asked for.</summary>
     private static (Atlas? Atlas, AtlasBundle[] Bundles) Chosen(OptionValues options, Guides guides)
     {
-        Atlas? atlas = guides.Atlas ?? (options.Text(Choice) is null && guides.Through.Count + guides.Tracts.Count > 0 ? null : AtlasStore.OfUser.Open(PublishedAtlas.Default));
+        Atlas? atlas = guides.Atlas ?? (options.Text(Choice) is null && guides.Through.Count + guides.Tracts.Count > 0 ? null : guides.DefaultAtlas.Value);
         return (atlas, atlas is null ? [] : BundleChoice.Of(atlas, options.Text(Choice) ?? BundleChoice.Usual));
     }
 }

@@ -71,18 +71,16 @@ internal static class Definitions
     {
         VoxelGrid grid = head.Grid;
         int[] voxels = Array.FindAll(through.MinBy(region => region.Count)!.Voxels, voxel => head.RowOf[voxel] >= 0);
-        int[] steps = [.. Enumerable.Range(0, 3).Select(axis => Math.Max(1, (int)Math.Round(grid.Spacing[axis] / SeedSpacing)))];
-        int perVoxel = steps[0] * steps[1] * steps[2];
+        Vec3[] offsets = grid.PartOffsets(axis => Math.Max(1, (int)Math.Round(grid.Spacing[axis] / SeedSpacing)));
         (int, Vec3) Seed(int seed)
         {
-            (int voxel, int part) = (voxels[seed / perVoxel], seed % perVoxel);
-            var within = new Vec3((part % steps[0] + 0.5) / steps[0] - 0.5, (part / steps[0] % steps[1] + 0.5) / steps[1] - 0.5, (part / steps[0] / steps[1] + 0.5) / steps[2] - 0.5);
-            return (head.RowOf[voxel], grid.CenterRas(voxel) + grid.VoxelToRas * within);
+            int voxel = voxels[seed / offsets.Length];
+            return (head.RowOf[voxel], grid.CenterRas(voxel) + offsets[seed % offsets.Length]);
         }
 
-        (int, Vec3)[] seeds = [.. EvenSpread.Of([.. Enumerable.Range(0, voxels.Length * perVoxel)], MostSeeds).Select(Seed)];
+        (int, Vec3)[] seeds = [.. EvenSpread.Of([.. Enumerable.Range(0, voxels.Length * offsets.Length)], MostSeeds).Select(Seed)];
         IReadOnlyList<Vec3[]> tracked = [.. Tracker.Track(new(spread.Peaks(parallel), _ => true), seeds, parallel).Where(Definition.IsUsable)];
-        bool Meets(Vec3[] line, Region region) => line.Any(point => head.VoxelAt(point) is { } voxel && Array.BinarySearch(region.Voxels, voxel) >= 0);
+        bool Meets(Vec3[] line, Region region) => line.Any(point => head.VoxelAt(point) is { } voxel && region.Contains(voxel));
         Vec3[][] passing = [.. tracked.Where(line => through.All(region => Meets(line, region)))];
         return new(name, "regions", Definition.Tidied([.. passing.Where(line => !avoid.Any(region => Meets(line, region)))]))
         {

@@ -51,9 +51,7 @@ internal sealed class HeadMaps
         const int MostSteps = 4;
         (float[] values, VoxelGrid source, VoxelGrid to) = (Regions.OnlyVolume(image, $"The sample '{name}'", "an image to sample"), image.Grid, region.Grid);
         Mat3 toVoxel = source.VoxelToRas.Inverse();
-        int[] steps = [.. Enumerable.Range(0, 3).Select(axis => Math.Clamp((int)Math.Round((toVoxel * to.VoxelToRas.Column(axis)).Length), 1, MostSteps))];
-        IEnumerable<double> Parts(int axis) => Enumerable.Range(0, steps[axis]).Select(part => (part + 0.5) / steps[axis] - 0.5);
-        Vec3[] offsets = [.. from i in Parts(0) from j in Parts(1) from k in Parts(2) select to.VoxelToRas * new Vec3(i, j, k)];
+        Vec3[] offsets = to.PartOffsets(axis => Math.Clamp((int)Math.Round((toVoxel * to.VoxelToRas.Column(axis)).Length), 1, MostSteps));
         var means = new float[region.Count];
         Parallel.For(0, means.Length, parallel, row =>
         {

@@ -17,7 +17,7 @@ internal static class Necklace
         {
             Vec3 at = toVoxel * (ras - grid.OriginRas);
             (int i, int j, int k) = ((int)Math.Round(at.X), (int)Math.Round(at.Y), (int)Math.Round(at.Z));
-            return grid.Contains(i, j, k) && Array.BinarySearch(region.Voxels, grid.IndexOf(i, j, k)) >= 0;
+            return grid.Contains(i, j, k) && region.Contains(grid.IndexOf(i, j, k));
         }
 
         foreach (Vec3[] line in streamlines)
