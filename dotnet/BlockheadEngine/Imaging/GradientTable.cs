@@ -12,12 +12,20 @@ internal sealed class GradientTable
     /// <summary>Scanners write b=0 as anything up to this.</summary>
     public const double UnweightedLimit = 50;
 
+    /// <summary>Up to this b, tissue keeps over four fifths of its signal.</summary>
+    public const double BaselineLimit = 200;
+
+    /// <summary>Jitter can split one weighting into several shells, but leaves no wider gap between them.</summary>
+    private const double WidestJitterGap = 150;
+
     public GradientTable(IReadOnlyList<double> bValues, IReadOnlyList<Vec3> directionsRas)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(directionsRas.Count, bValues.Count);
         BValues = [.. bValues];
         DirectionsRas = [.. directionsRas.Select(direction => direction.Unit())];
         Shells = GroupIntoShells(BValues);
+        double[] sorted = [.. BValues.Order()];
+        TellsDiffusivity = Shells.Count > 1 && (Shells[^1].B >= 2 * Shells[0].B || sorted.Zip(sorted.Skip(1), (low, high) => high - low).Max() > WidestJitterGap);
     }
 
     public IReadOnlyList<double> BValues { get; }
@@ -29,8 +37,17 @@ internal sealed class GradientTable
 
     public int Count => BValues.Count;
 
+    /// <summary>Whether the b-values differ enough to tell S0 from diffusivity. One shell does not, however it is jittered.</summary>
+    public bool TellsDiffusivity { get; }
+
+    /// <summary>The unweighted shell, or else a lowest shell that can stand for it.</summary>
+    public Shell? Baseline => Shells is [var lowest, ..] && (lowest.IsUnweighted || (TellsDiffusivity && lowest.B <= BaselineLimit)) ? lowest : null;
+
+    /// <summary>All but the <see cref="Baseline"/>.</summary>
+    public IEnumerable<Shell> WeightedShells => Shells.Skip(Baseline is null ? 0 : 1);
+
     /// <summary>Shell by shell.</summary>
-    public IEnumerable<int> WeightedVolumes => Shells.Where(shell => !shell.IsUnweighted).SelectMany(shell => shell.Volumes);
+    public IEnumerable<int> WeightedVolumes => WeightedShells.SelectMany(shell => shell.Volumes);
 
     /// <summary>Whether two b-values are the same weighting, give or take a scanner's jitter.</summary>
     public static bool SameShell(double a, double b) =>

@@ -11,7 +11,7 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
     public static Scan Create(Image image, GradientTable table, IEnumerable<string> warnings, string name = "The scan")
     {
         Check(image.Grid, image.Volumes.Count, table, name);
-        IEnumerable<string> leftOut = table.WeightedVolumes.Order().Where(volume => table.DirectionsRas[volume] == Vec3.Zero).Select(volume =>
+        IEnumerable<string> leftOut = new FittedVolumes(table).LeftOut.Select(volume =>
             $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image or a mislabelled b=0 does. It is left out of the fit.");
         return new(image, table, [.. warnings, .. leftOut]);
     }
@@ -31,7 +31,7 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
             RequireUsableEntry(name, volume, table.BValues[volume], table.DirectionsRas[volume]);
         }
 
-        int directions = table.ByDirection(table.WeightedVolumes.Order().Where(volume => table.DirectionsRas[volume] != Vec3.Zero)).Count;
+        int directions = table.ByDirection(Enumerable.Range(0, table.Count).Where(volume => table.BValues[volume] > GradientTable.UnweightedLimit && table.DirectionsRas[volume] != Vec3.Zero)).Count;
         if (directions < FewestDirections)
         {
             throw new BadInputException(
