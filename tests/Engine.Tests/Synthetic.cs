@@ -23,6 +23,8 @@ internal static class Synthetic
         return new([.. new double[unweighted], .. vectors.Select(_ => b)], [.. new Vec3[unweighted], .. vectors]);
     }
 
+    public static GradientTable Joined(params GradientTable[] tables) => new([.. tables.SelectMany(table => table.BValues)], [.. tables.SelectMany(table => table.DirectionsRas)]);
+
     public static Scan Scan(double sigma, GradientTable? table = null, double scale = 1)
     {
         table ??= Table();

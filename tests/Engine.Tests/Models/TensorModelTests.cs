@@ -73,6 +73,54 @@ public class TensorModelTests
         Assert.All(result.Map("residual"), residual => Assert.InRange(residual, 2, 7.5));
     }
 
+    [Theory]
+    [InlineData(1, 80)]
+    [InlineData(1, 5000)]
+    [InlineData(0, 5000)]
+    public void At_the_noise_floor_the_tensor_and_s0_stay_physical(int unweighted, double sigma)
+    {
+        GradientTable table = Synthetic.Joined(Synthetic.Table(unweighted, 8, b: 2000), Synthetic.Table(0, 8, b: 3000, seed: 2));
+        var fit = (TensorFit)Synthetic.FitTensor(Synthetic.Scan(sigma, table), sigma).Fit;
+
+        Assert.All(fit.S0.Region.Voxels.Select(row => fit.MatrixOf(row).SymmetricEigen().Values), d => Assert.True(d.Z >= 0 && d.X <= 5e-3, $"{d}"));
+        Assert.InRange(fit.S0.Values.Max(), 0, 150 * sigma);
+    }
+
+    /// <summary>Each true tensor has an eigenvalue beyond the limits, so the best physical one lies on them.</summary>
+    [Theory]
+    [InlineData(1.7, -0.3, 30)]
+    [InlineData(1.7, -0.3, 3)]
+    [InlineData(7, 1, 10)]
+    public void The_constrained_fit_is_as_good_as_plain_projected_descent(double axial, double radial, double sigma)
+    {
+        GradientTable table = Synthetic.Table(b: 500);
+        Mat3 truth = radial * Mat3.Identity + (axial - radial) * Mat3.Outer(Synthetic.Fibre, Synthetic.Fibre);
+        double[] Signal(Mat3 d, double s0) => [.. table.BValues.Zip(table.DirectionsRas, (b, g) => s0 * Math.Exp(-b / 1000 * g.Dot(d * g)))];
+        double[] y = Signal(truth, 1000);
+        double Loss(IEnumerable<double> signal) => y.Zip(signal, (sample, v) => Rician.NegLogLikelihood(sample, v, sigma)).Sum();
+
+        (Mat3 plain, double logS0) = (Mat3.Identity, Math.Log(1000));
+        for (int step = 0; step < 5000; step++)
+        {
+            double[] signal = Signal(plain, Math.Exp(logS0));
+            double rate = 1 / signal.Sum(v => v * v);
+            foreach ((int volume, double v) in signal.Index())
+            {
+                (Vec3 g, double pull) = (table.DirectionsRas[volume], rate * v * (y[volume] * Rician.BesselRatio(y[volume] * v / sigma / sigma) - v));
+                (plain, logS0) = (plain + -pull * table.BValues[volume] / 1000 * Mat3.Outer(g, g), logS0 + pull);
+            }
+
+            (Vec3 values, Mat3 axes) = plain.SymmetricEigen();
+            plain = Enumerable.Range(0, 3).Select(n => Math.Clamp(values[n], 0, TensorBarrier.Fastest) * Mat3.Outer(axes[n], axes[n])).Aggregate((a, b) => a + b);
+        }
+
+        var voxel = new RegionValues(new(Synthetic.Grid, [0]), table.Count, [.. y.Select(sample => (float)sample)]);
+        double found = Loss(TensorSolver.Fit(voxel, table, sigma, new()).Predict(table).Values.Select(v => (double)v));
+        double best = Loss(Signal(plain, Math.Exp(logS0))), costOfLimits = best - Loss(y);
+        Assert.InRange(costOfLimits, 1, double.MaxValue);
+        Assert.Equal(best, found, 0.01 * costOfLimits);
+    }
+
     private static double PlainLoss(float[] samples, GradientTable table, double sigma)
     {
         Matrix<double> design = Matrix<double>.Build.DenseOfRowArrays(table.BValues.Select((b, v) => (double[])[.. TensorFit.Weights(b / 1000, table.DirectionsRas[v]), 1]));

@@ -12,7 +12,10 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
     public const int Components = 6;
     public const string S0Map = "s0", TensorMap = "tensor", SlicerFile = "dti.nrrd";
 
-    /// <summary>Keeps the signal of a tensor with a negative eigenvalue finite, at any b.</summary>
+    /// <summary>Of brain tissue, in mm²/s.</summary>
+    public const double TypicalMd = 0.8e-3;
+
+    /// <summary>An older fit may hold a negative eigenvalue. These keep its signal finite, at any b.</summary>
     private const float LargestSignal = 1e30f, LargestExponent = 88;
 
     private const int RunRows = 1024;
@@ -85,7 +88,7 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
         {
             (Vec3 values, Mat3 vectors) = MatrixOf(row).SymmetricEigen();
 
-            // Noise can make an eigenvalue negative, which would put FA above 1.
+            // An older fit may hold a negative eigenvalue, which would put FA above 1.
             values = Vec3.Max(values, Vec3.Zero);
             double mean = (values.X + values.Y + values.Z) / 3;
             double anisotropy = mean > 0 ? Math.Sqrt(1.5) * (values - new Vec3(mean, mean, mean)).Length / values.Length : 0;

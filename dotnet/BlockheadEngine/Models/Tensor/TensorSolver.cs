@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Blockhead.Compute;
 using Blockhead.Imaging;
 using static Blockhead.Compute.Wide;
@@ -7,6 +8,7 @@ namespace Blockhead.Models.Tensor;
 /// <summary>
 /// Fits sixteen voxels at a time: weighted least squares on the logarithm, then damped Gauss-Newton steps towards the Rician target.
 /// Signals are in sigmas. The unknowns are the tensor in µm²/ms, then ln S0. A lane that has finished takes the next voxel at once.
+/// A voxel whose optimum is not physical is fitted again within a <see cref="TensorBarrier"/>.
 /// </summary>
 internal sealed class TensorSolver
 {
@@ -15,6 +17,9 @@ internal sealed class TensorSolver
 
     /// <summary>A voxel of pure noise has no finite optimum, and creeps on for as long as it is let.</summary>
     private const int MostSteps = 40;
+
+    /// <summary>How far S0 may exceed what the brightest sample suggests.</summary>
+    private const float S0Allowance = 2;
 
     private const float LongestStep = 0.5f, NegligibleGain = 1e-4f;
 
@@ -30,7 +35,15 @@ internal sealed class TensorSolver
     private readonly AlignedLanes unknowns = new(Unknowns), steps = new(Unknowns), normals = new(Pairs);
 
     // A run's voxels, as rows: their samples, and their unknowns from the start to the end.
-    private readonly float[] runSamples, runUnknowns = new float[RunRows * Unknowns];
+    private readonly float[] runSamples, runUnknowns = new float[RunRows * Unknowns], runLogBrightest = new float[RunRows];
+
+    private readonly TensorBarrier barrier = new();
+
+    // In ms/µm²: the lowest shell's b, and its distance to the next. The distance is zero where the table does not tell diffusivity.
+    private readonly float lowestB, gapB;
+
+    /// <summary>Where a fit within the barrier starts: slow enough to leave signal at every b, since the likelihood is flat without.</summary>
+    private readonly float startingDiffusivity;
 
     public TensorSolver(GradientTable gradients)
     {
@@ -53,6 +66,9 @@ internal sealed class TensorSolver
         transposed = new(Unknowns, volumes, (i, volume) => rows[volume][i]);
         products = new(Pairs, volumes, (pair, volume) => pairs[volume][pair]);
         (samples, weights, pulls, runSamples) = (new(volumes), new(volumes), new(volumes), new float[RunRows * volumes]);
+        lowestB = (float)(DiffusivityUnit * gradients.Shells[0].B);
+        gapB = gradients.TellsDiffusivity ? (float)(DiffusivityUnit * gradients.Shells[1].B) - lowestB : 0;
+        startingDiffusivity = (float)(Math.Min(TensorFit.TypicalMd, 1 / gradients.Shells[^1].B) / DiffusivityUnit);
     }
 
     public static TensorFit Fit(RegionValues observed, GradientTable gradients, double sigma, ParallelOptions parallel)
@@ -85,15 +101,23 @@ internal sealed class TensorSolver
                 LaneRows.Load(SamplesOf(Math.Min(first + lane, count - 1)), samples.Span, lane);
             }
 
+            Lanes brightest = Lanes.Zero;
             for (int volume = 0; volume < samples.Length; volume++)
             {
                 // The logarithm of a sample far below the noise says nothing.
                 Lanes y = Max(samples[volume], 0.5f);
                 weights[volume] = y * y;
                 pulls[volume] = y * y * Log(y);
+                brightest = Max(brightest, y);
             }
 
+            Log(brightest).CopyTo(runLogBrightest, first);
             Solve(damping: 1e-4f);
+            if (gapB == 0)
+            {
+                AssumeTypicalMd(steps.Span);
+            }
+
             for (int lane = 0; lane < Math.Min(Count, count - first); lane++)
             {
                 LaneRows.Store(steps.Span, lane, UnknownsOf(first + lane));
@@ -122,11 +146,22 @@ internal sealed class TensorSolver
             Lanes gain = Improve();
             for (int lane = 0; lane < Count; lane++)
             {
-                if (rows[lane] != Idle && (!(Lane(ref gain, lane) > NegligibleGain) || ++taken[lane] == MostSteps))
+                if (rows[lane] == Idle || (Lane(ref gain, lane) > NegligibleGain && ++taken[lane] < MostSteps))
                 {
-                    LaneRows.Store(unknowns.Span, lane, UnknownsOf(rows[lane]));
+                    continue;
+                }
+
+                LaneRows.Store(unknowns.Span, lane, UnknownsOf(rows[lane]));
+                if (barrier.Holds(lane) || TensorBarrier.Admits(UnknownsOf(rows[lane]), LogS0Ceiling(rows[lane])))
+                {
+                    barrier.Leave(lane);
                     rows[lane] = Idle;
                     left--;
+                }
+                else
+                {
+                    StartWithinBarrier(lane, rows[lane]);
+                    taken[lane] = 0;
                 }
             }
         }
@@ -145,6 +180,7 @@ internal sealed class TensorSolver
         }
 
         Lanes gain = Solve(damping: 1);
+        gain = barrier.IsEntered ? barrier.Restrain(steps.Span, LongestStep, gain) : gain;
         for (int i = 0; i < Unknowns; i++)
         {
             unknowns[i] += Clamp(steps[i], -LongestStep, LongestStep);
@@ -158,6 +194,24 @@ internal sealed class TensorSolver
     private Span<float> SamplesOf(int row) => runSamples.AsSpan(row * samples.Length, samples.Length);
 
     private Span<float> UnknownsOf(int row) => runUnknowns.AsSpan(row * Unknowns, Unknowns);
+
+    /// <summary>One shell leaves S0 and MD free to trade against each other. This settles the trade without changing the shell's signal.</summary>
+    private void AssumeTypicalMd(Span<Lanes> x)
+    {
+        Lanes shift = (float)(TensorFit.TypicalMd / DiffusivityUnit) - (x[0] + x[1] + x[2]) * (1f / 3);
+        (x[0], x[1], x[2], x[^1]) = (x[0] + shift, x[1] + shift, x[2] + shift, x[^1] + shift * lowestB);
+    }
+
+    /// <summary>S0 is extrapolated from the lowest shell at no more than the rate that brings the brightest sample to the noise by the next. The data cannot show a faster one.</summary>
+    private float LogS0Ceiling(int row) =>
+        MathF.Log(S0Allowance) + runLogBrightest[row] + lowestB * (startingDiffusivity + Math.Min(TensorBarrier.Fastest, Math.Max(runLogBrightest[row], 1) / gapB));
+
+    private void StartWithinBarrier(int lane, int row)
+    {
+        float d = startingDiffusivity, logS0 = runLogBrightest[row] + lowestB * d;
+        LaneRows.Load([d, d, d, 0, 0, 0, logS0], unknowns.Span, lane);
+        barrier.Enter(lane, d, logS0, LogS0Ceiling(row), firstWeight: MathF.Exp(2 * runLogBrightest[row]));
+    }
 
     private void Store(TensorFit fit, int first, int count, double sigma)
     {
@@ -178,6 +232,11 @@ internal sealed class TensorSolver
         Span<Lanes> normal = normals.Span, step = steps.Span;
         products.Multiply(weights.Span, normal);
         transposed.Multiply(pulls.Span, step);
+        if (barrier.IsEntered)
+        {
+            barrier.AddTo(normal, step, unknowns.Span);
+        }
+
         Lanes gain = Lanes.Zero;
         for (int i = 0; i < Unknowns; i++)
         {
