@@ -30,7 +30,7 @@ count() { { grep -oE "$1" || true; } | tr -cd '0-9\n' | awk '{ sum += $1 } END {
 
 if [[ -z ${BLOCKHEAD_PYTHON:-} ]]; then
     packages=(python3-pytest python3-pytest-xdist python3-numpy python3-scipy python3-nibabel python3-vtk9 python3-pyqt5 python3-jsonschema
-        python3-grpcio python3-protobuf protobuf-compiler protobuf-compiler-grpc mrtrix3 teem-apps git openssl strace)
+        python3-grpcio python3-protobuf protobuf-compiler protobuf-compiler-grpc mrtrix3 teem-apps dcm2niix python3-pydicom git openssl strace)
     if $slow; then
         packages+=(cmake make g++ python3-pip python3-venv python3-wheel python3-setuptools slurmctld slurmd slurm-client munge pocl-opencl-icd)
         # The tests of generated OpenCL fail without PoCL, where they would otherwise skip.

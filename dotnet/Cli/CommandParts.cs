@@ -8,7 +8,10 @@ namespace Blockhead.Cli;
 internal static class CommandParts
 {
     public static Argument<string> Scan() =>
-        new("DWI") { Description = "A diffusion scan: NIfTI, with .bval and .bvec beside it or a table given below; DWI NRRD; or MRtrix .mif." };
+        new("DWI") { Description = "A diffusion scan: NIfTI, with .bval and .bvec beside it or a table given below; DWI NRRD; MRtrix .mif; or a folder of DICOM files." };
+
+    public static Option<string> Series(string name = "--series", string scan = "the scan") =>
+        new(name) { HelpName = "NUMBER|TEXT", Description = $"Where {scan} is DICOM: the series' number, or part of its description. [default: the only diffusion series]" };
 
     public static Option<string> Output(string helpName, string description, bool required = true) =>
         new("--output", "-o") { HelpName = helpName, Description = description, Required = required };

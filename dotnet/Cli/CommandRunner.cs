@@ -38,6 +38,10 @@ internal static class CommandRunner
         {
             return Report(Failed, error.Message);
         }
+        catch (OperationCanceledException)
+        {
+            return Report(Failed, "Interrupted.");
+        }
         catch (OutOfMemoryException)
         {
             return Report(Failed, "There is not enough memory. Crop the scan, or choose a smaller region.");

@@ -21,6 +21,7 @@ internal sealed class CompareCommand
     private readonly Option<int?> folds = CommandParts.Number<int>("--folds", "K", "Cross-validate over gradient directions. This refits each model K times.", 2);
     private readonly Option<string> repeat = new("--repeat") { HelpName = "FILE", Description = "Predict this second scan, on the same grid with the same gradients. This refits each model once." };
     private readonly Option<string> dwi = new("--dwi") { HelpName = "FILE", Description = "The scan that was fitted, for --folds, --repeat and the report's anatomy. [default: where the fits found it]" };
+    private readonly Option<string> series = CommandParts.Series(), repeatSeries = CommandParts.Series("--repeat-series", "the repeat");
     private readonly GradientOptions gradients = new();
     private readonly Option<int?> threads = CommandParts.Number<int>("--threads", "N", "The most cores to use for refits. [default: all]", 1);
 
@@ -47,7 +48,7 @@ internal sealed class CompareCommand
     private Command Build()
     {
         Command command = new Command("compare", "Rank fits of one scan by AICc, test them on unseen data, and write a report.") { folders, json, output, force }
-            .With([truth, truthS0, folds, repeat, dwi, .. gradients.All, threads]);
+            .With([truth, truthS0, folds, repeat, repeatSeries, dwi, series, .. gradients.All, threads]);
         command.SetAction(Run);
         return command;
     }
@@ -66,7 +67,7 @@ internal sealed class CompareCommand
             parsed.GetValue(truth) is { } truthPath ? Truth.Read(truthPath, ranking.Witness) : null,
             parsed.GetValue(truthS0),
             parsed.GetValue(folds),
-            parsed.GetValue(repeat) is { } path ? fitted => (FittedScan.ReadRepeat(path, fitted, gradients.Read(parsed)), path) : null);
+            parsed.GetValue(repeat) is { } path ? fitted => (FittedScan.ReadRepeat(path, parsed.GetValue(repeatSeries), fitted, gradients.Read(parsed)), path) : null);
         Scan? scan = ReadScan(parsed, ranking, needed: request.Refits);
         ranking = request.Score(ranking, scan, FitControl.Of(seed: null, parsed.GetValue(threads)), Console.Error.WriteLine);
 
@@ -87,6 +88,11 @@ internal sealed class CompareCommand
         {
             throw new BadInputException($"There is no option '{unknown}'. See 'blockhead compare --help'.");
         }
+
+        if (parsed.GetValue(repeatSeries) is not null && parsed.GetValue(repeat) is null)
+        {
+            throw new BadInputException("--repeat-series chooses among the DICOM files of --repeat, which is not given.");
+        }
     }
 
     /// <summary>Null where the scan is of no use, or would only have been the report's anatomy and cannot be found.</summary>
@@ -94,12 +100,12 @@ internal sealed class CompareCommand
     {
         if (parsed.GetValue(dwi) is { } path)
         {
-            return FittedScan.Read(path, gradients.Read(parsed), ranking);
+            return FittedScan.Read(path, parsed.GetValue(series), gradients.Read(parsed), ranking);
         }
 
         bool drawn = parsed.GetValue(output) is not null && ranking.Fits.Any(fit => fit.Report.Blocks > 0);
         List<string> faults = [];
-        Scan? scan = needed || drawn ? FittedScan.Find(ranking, gradients.Read(parsed), faults) : null;
+        Scan? scan = needed || drawn ? FittedScan.Find(ranking, parsed.GetValue(series), gradients.Read(parsed), faults) : null;
         if (scan is null && needed)
         {
             string cause = faults.FirstOrDefault() ?? $"{ranking.Best.Source}: its scan, {ranking.Best.Report.Inputs.GetValueOrDefault("dwi") ?? "which it does not name"}, was not found.";

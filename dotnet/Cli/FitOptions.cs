@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Blockhead.Fitting;
 using Blockhead.Formats;
+using Blockhead.Imaging;
 using Blockhead.Models;
 
 namespace Blockhead.Cli;
@@ -8,6 +9,7 @@ namespace Blockhead.Cli;
 /// <summary>The options that <c>fit</c> and <c>batch</c> share, and the fit that they describe.</summary>
 internal sealed class FitOptions
 {
+    private readonly Option<string> series = CommandParts.Series();
     private readonly GradientOptions gradients = new();
     private readonly RegionOptions region = new();
     private readonly ModelOptions model = new();
@@ -24,7 +26,7 @@ internal sealed class FitOptions
     private readonly Option<string> device = new("--device") { HelpName = "auto|cpu|cuda|opencl", Description = "Where to compute. auto takes a GPU if the model can use one and it passes a self-check. [default: auto]" };
 
     public IEnumerable<Option> All =>
-        [.. gradients.All, .. region.All, sigma, .. model.All, init, .. guides.All, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
+        [series, .. gradients.All, .. region.All, sigma, .. model.All, init, .. guides.All, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
 
     /// <summary>The options that were typed, by their names without the dashes. A switch has the value "true", and an atlas's folder its full path.</summary>
     public Dictionary<string, string> Given(ParseResult parsed) => All.Except(guides.All)
@@ -62,7 +64,8 @@ internal sealed class FitOptions
         request = parsed.GetValue(init) is { } path ? request with { Start = InputFile.Read(path, stream => request.Resumable.ReadState(stream, path)) } : request;
         FitControl control = FitControl.Of(parsed.GetValue(seed), parsed.GetValue(threads)) with { Stop = stop };
         FitFolder.CheckTarget(job.Folder, job.Replace);
-        return job.Run(Rehearsal.While(request, control.Threads, () => ScanFile.Read(dwi, gradients.Read(parsed))), request, control);
+        Scan scan = Rehearsal.While(request, control.Threads, () => ScanFile.Open(dwi, parsed.GetValue(series), gradients.Read(parsed)));
+        return job.Run(scan, request with { Inputs = new Dictionary<string, string>(request.Inputs.Concat(scan.Origin)) }, control);
     }
 
     private FitRequest Request(ParseResult parsed) => new()

@@ -13,12 +13,13 @@ internal static class InfoCommand
     public static Command Create()
     {
         Argument<string> dwi = CommandParts.Scan();
+        Option<string> series = CommandParts.Series();
         var gradients = new GradientOptions();
         var json = new Option<bool>("--json") { Description = "Print shape, affine, bvals, gradients (unit, RAS), shells and warnings as JSON." };
-        Command command = new Command("info", "Show what is read from a scan.") { dwi, json }.With(gradients.All);
+        Command command = new Command("info", "Show what is read from a scan.") { dwi, json, series }.With(gradients.All);
         command.SetAction(parsed =>
         {
-            Scan scan = ScanFile.Read(parsed.GetRequiredValue(dwi), gradients.Read(parsed));
+            Scan scan = ScanFile.Open(parsed.GetRequiredValue(dwi), parsed.GetValue(series), gradients.Read(parsed));
             scan = scan with { Warnings = [.. scan.Warnings, .. GradientCheck.Warnings(scan)] };
             Console.WriteLine(parsed.GetValue(json) ? ToJson(scan) : ToText(scan));
         });
@@ -29,7 +30,7 @@ internal static class InfoCommand
     {
         static JsonArray Numbers(IEnumerable<double> values) => [.. values.Select(value => (JsonNode)(value == 0 ? 0 : value))];
         (VoxelGrid grid, GradientTable table) = (scan.Grid, scan.Gradients);
-        return new JsonObject
+        var fields = new JsonObject
         {
             ["shape"] = Numbers([grid.SizeI, grid.SizeJ, grid.SizeK, table.Count]),
             ["affine"] = new JsonArray([.. AffineRows(grid).Select(Numbers), Numbers([0, 0, 0, 1])]),
@@ -37,7 +38,9 @@ internal static class InfoCommand
             ["gradients"] = new JsonArray([.. table.DirectionsRas.Select(direction => Numbers(direction.ToArray()))]),
             ["shells"] = new JsonArray([.. table.Shells.Select(shell => new JsonObject { ["b"] = shell.B, ["volumes"] = Numbers(shell.Volumes.Select(v => (double)v)) })]),
             ["warnings"] = new JsonArray([.. scan.Warnings.Select(warning => (JsonNode)warning)]),
-        }.ToJsonString(new JsonSerializerOptions { WriteIndented = true });
+        };
+        scan.Origin.ToList().ForEach(note => fields[note.Key] = note.Value);
+        return fields.ToJsonString(new JsonSerializerOptions { WriteIndented = true });
     }
 
     private static string ToText(Scan scan)
@@ -46,6 +49,7 @@ internal static class InfoCommand
         Vec3[] axes = [.. Enumerable.Range(0, 3).Select(grid.VoxelToRas.Column)];
         return Summary.Table(
         [
+            .. scan.Origin.Select((note, index) => (index == 0 ? "From" : "", $"{note.Key} {note.Value}")),
             ("Size", $"{grid.SizeI} x {grid.SizeJ} x {grid.SizeK} voxels, {scan.Gradients.Count} volumes"),
             ("Voxel", $"{string.Join(" x ", axes.Select(axis => $"{axis.Length:G4}"))} mm, axes towards {string.Concat(axes.Select(Towards))}"),
             .. AffineRows(grid).Select((row, index) => (index == 0 ? "To RAS mm" : "", string.Join(' ', row.Select(value => $"{Math.Round(value, 4) + 0.0,9:F4}")))),

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using Blockhead.Formats;
 
 namespace Blockhead.Cli;
 
@@ -49,8 +50,7 @@ internal sealed partial class Slurm
         }
     }
 
-    private static string Find(string command) =>
-        (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries).Select(folder => Path.Combine(folder, command)).FirstOrDefault(File.Exists)
+    private static string Find(string command) => Programs.Find(command)
         ?? throw new BadInputException($"--slurm needs Slurm's {command}, which is not on the PATH. Run this on a cluster's login node, or leave out --slurm to fit here.");
 
     private static (int Status, string Output, string Errors) Run(string program, IEnumerable<string> arguments)

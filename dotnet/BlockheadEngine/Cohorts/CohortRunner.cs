@@ -17,7 +17,7 @@ internal sealed class CohortRunner(CohortFolder folder, Action<Subject, string> 
         foreach (string path in subject.Options.OrderBy(option => option.Key != Subject.ScanOption).Select(option => Subject.FileIn(option.Key, option.Value)).OfType<string>())
         {
             Links.Require(path);
-            _ = InputFile.Read(path, stream => stream.CanRead);
+            _ = (path == subject.Options[Subject.ScanOption] && Directory.Exists(path)) || InputFile.Read(path, stream => stream.CanRead);
         }
 
         return Compare(subject, new(() => FitKey.Of(subject.Options)));

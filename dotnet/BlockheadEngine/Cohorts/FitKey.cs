@@ -1,6 +1,7 @@
 using System.Globalization;
 using Blockhead.Fitting;
 using Blockhead.Formats;
+using Blockhead.Formats.Dicom;
 using Blockhead.Models;
 
 namespace Blockhead.Cohorts;
@@ -31,13 +32,15 @@ internal static class FitKey
             parts[option.Name] = Canonical(option.Default!);
         }
 
-        foreach ((string name, string value) in options.Concat(UnnamedTables(options)).Where(option => !WithoutEffect.Contains(option.Key)))
+        var dicom = DicomFiles.At(options[Subject.ScanOption]);
+        foreach ((string name, string value) in options.Concat(dicom is null ? UnnamedTables(options) : []).Where(option => !WithoutEffect.Contains(option.Key)))
         {
             string? file = Subject.FileIn(name, value);
             Links.Require(file);
             parts[name] = GuideInputs.Has(name) && (GuideInputs.Define(model) || file is null) ? GuideInputs.Content(name, value)
+                : name == Subject.ScanOption && dicom is not null ? dicom.Digest()
                 : file is not null ? FileDigest.WithData(file)
-                : name is "segment" or "bundle-name" ? value
+                : name is "segment" or "bundle-name" or DicomScan.SeriesKey ? value
                 : Canonical(value);
         }
 

@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.RegularExpressions;
 using Blockhead.Fitting;
 using Blockhead.Formats;
+using Blockhead.Formats.Dicom;
 
 namespace Blockhead.Cohorts;
 
@@ -96,17 +97,21 @@ internal static partial class SubjectSheet
 
     private static Dictionary<string, string> OptionsOf(IEnumerable<(string Role, string Text)> cells, IReadOnlyDictionary<string, string> shared, SheetNumbers numbers, string home)
     {
-        Dictionary<string, string> own = cells.Where(cell => OptionColumns.Contains(cell.Role) && !Sheet.IsMissing(cell.Text)).ToDictionary(cell => cell.Role, cell => cell.Role switch
+        Dictionary<string, string> own = cells.Where(cell => (OptionColumns.Contains(cell.Role) || cell.Role == DicomScan.SeriesKey) && !Sheet.IsMissing(cell.Text)).ToDictionary(cell => cell.Role, cell => cell.Role switch
         {
             "sigma" => numbers.Number(cell.Role, cell.Text),
             "label" => SheetNumbers.Labels(cell.Text),
             "roi" when !MarkupsFile.IsNamedAsOne(cell.Text) => SheetNumbers.Corners(cell.Text),
             "bvec-norms" => cell.Text.ToLowerInvariant(),
-            "segment" => cell.Text,
+            "segment" or DicomScan.SeriesKey => cell.Text,
             _ => Locate(cell.Text, home),
         });
         bool IsSetAside(string option) => own.ContainsKey(option) || own.Keys.Any(key => Rivals.Contains((key, option)) || Rivals.Contains((option, key)));
-        return own.ContainsKey(Subject.ScanOption) ? new(own.Concat(shared.Where(option => !IsSetAside(GuideInputs.OptionOf(option.Key))))) : throw new BadInputException("The cell 'dwi' is empty.");
+        string scan = own.GetValueOrDefault(Subject.ScanOption) ?? throw new BadInputException("The cell 'dwi' is empty.");
+
+        // Beside an image, a series is only a note. So the column is carried into the table as well.
+        bool Applies(string option) => option != DicomScan.SeriesKey || DicomFiles.At(scan) is not null;
+        return new(own.Concat(shared.Where(option => !IsSetAside(GuideInputs.OptionOf(option.Key)))).Where(option => Applies(option.Key)));
     }
 
     /// <summary>A sheet from Windows has backslashes.</summary>

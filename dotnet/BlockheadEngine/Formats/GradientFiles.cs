@@ -5,4 +5,6 @@ internal sealed record GradientFiles(string? Bval = null, string? Bvec = null, s
 {
     /// <summary>Keeps the b-values as written where the vectors are not of unit length, instead of scaling them by the squared length.</summary>
     public bool IgnoreNorms { get; init; }
+
+    public bool NamesAny => (Bval ?? Bvec ?? Grad) is not null;
 }

@@ -14,7 +14,7 @@ internal sealed class TableChoice(string scan, ImageHeader header, FileSource so
     /// <returns>The table, and what messages call the scan with it.</returns>
     public (GradientTable Table, string Name) Read(GradientFiles named, List<string> warnings)
     {
-        if ((named.Grad ?? named.Bval ?? named.Bvec) is null && InHeader(named.IgnoreNorms, warnings) is { } own)
+        if (!named.NamesAny && InHeader(named.IgnoreNorms, warnings) is { } own)
         {
             warnings.AddRange(beside.Vectors.Where(other => other.HasScansName).SelectMany(other => Disagreement(own, $"The header of {scan}", "it was saved with the voxels", other, named)));
             return (own, scan);

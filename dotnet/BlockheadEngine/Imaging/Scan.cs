@@ -7,6 +7,9 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
 
     public VoxelGrid Grid => Image.Grid;
 
+    /// <summary>What it takes to read the same scan again beside its path, such as a DICOM series' number. It goes into a report's inputs.</summary>
+    public IReadOnlyDictionary<string, string> Origin { get; init; } = new Dictionary<string, string>();
+
     /// <summary>The checks that every scan passes, from a file or a stream. Messages begin with <paramref name="name"/>.</summary>
     public static Scan Create(Image image, GradientTable table, IEnumerable<string> warnings, string name = "The scan")
     {
@@ -31,13 +34,16 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
             RequireUsableEntry(name, volume, table.BValues[volume], table.DirectionsRas[volume]);
         }
 
-        int directions = table.ByDirection(Enumerable.Range(0, table.Count).Where(volume => table.BValues[volume] > GradientTable.UnweightedLimit && table.DirectionsRas[volume] != Vec3.Zero)).Count;
+        int directions = CountDirections(table);
         if (directions < FewestDirections)
         {
             throw new BadInputException(
                 $"{name}: a fit needs at least {FewestDirections} different gradient directions with b above {GradientTable.UnweightedLimit} s/mm², and the table has {directions}.");
         }
     }
+
+    public static int CountDirections(GradientTable table) =>
+        table.ByDirection(Enumerable.Range(0, table.Count).Where(volume => table.BValues[volume] > GradientTable.UnweightedLimit && table.DirectionsRas[volume] != Vec3.Zero)).Count;
 
     public static void RequireSeries(int volumeCount, string name)
     {

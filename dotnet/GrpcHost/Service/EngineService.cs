@@ -3,6 +3,7 @@ using System.Text;
 using Blockhead.Comparison;
 using Blockhead.Fitting;
 using Blockhead.Formats;
+using Blockhead.Formats.Dicom;
 using Blockhead.Host.Messages;
 using Blockhead.Imaging;
 using Blockhead.Models;
@@ -43,6 +44,14 @@ internal sealed class EngineService : IDisposable
     public static Wire.GetVersionResponse GetVersion() => new() { Version = typeof(Scan).Assembly.GetName().Version!.ToString(3) };
 
     public static Wire.ListModelsResponse ListModels() => new() { Models = { ModelCatalog.All.Select(model => model.ToMessage()) } };
+
+    public static Wire.ChooseSeriesResponse ChooseSeries(Wire.ChooseSeriesRequest request)
+    {
+        var files = new UploadedFiles(request.Files.Select(file => KeyValuePair.Create(file.Key, file.Value.ToByteArray())));
+        List<string> warnings = [];
+        DicomSeries series = new Conversion(request.ExitStatus, request.Log, [.. request.Files.Keys], files).Choose(request.Name, request.HasSeries ? request.Series : null, request.HasTable, warnings);
+        return new() { Stem = series.Stem, ShownStem = DicomScan.ShownStem(request.Name, series), Warnings = { warnings } };
+    }
 
     public async IAsyncEnumerable<Wire.RenderResponse> Render(IAsyncEnumerable<Wire.RenderRequest> requests, [EnumeratorCancellation] CancellationToken cancel)
     {

@@ -13,6 +13,9 @@ internal sealed class GrpcEndpoint(EngineService service) : Wire.EngineService.E
     public override Task<Wire.ListModelsResponse> ListModels(Wire.ListModelsRequest request, ServerCallContext context) =>
         Task.FromResult(EngineService.ListModels());
 
+    public override Task<Wire.ChooseSeriesResponse> ChooseSeries(Wire.ChooseSeriesRequest request, ServerCallContext context) =>
+        Task.FromResult(EngineService.ChooseSeries(request));
+
     public override Task ReadScan(IAsyncStreamReader<Wire.ReadScanRequest> requestStream, IServerStreamWriter<Wire.ReadScanResponse> responseStream, ServerCallContext context) =>
         Send(service.ReadScan(Read(requestStream, context), context.CancellationToken), responseStream, context);
 

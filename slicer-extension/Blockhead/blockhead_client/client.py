@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .blocks import Block, encode_blocks
 from .comparison import Comparison, compare
+from .dicom import convert, is_dicom
 from .errors import BadInputError
 from .files import encode_files, read_folder
 from .fit import Fit
@@ -92,13 +94,24 @@ class Client:
         bval: str | os.PathLike[str] | None = None,
         bvec: str | os.PathLike[str] | None = None,
         grad: str | os.PathLike[str] | None = None,
+        *,
+        series: int | str | None = None,
     ) -> ScanData:
-        """Reads a NIfTI or NRRD scan on this machine with the engine's readers, as the command line would.
+        """Reads an image or a DICOM folder on this machine as a scan, as the command line would.
 
         Give FSL's `bval` and `bvec` or MRtrix's `grad` unless the table is in the header or beside the scan.
+        DICOM needs dcm2niix, and where it has several diffusion series, the number or description of one.
         """
-        requests = encode_scan_files(scan=path, bval=bval, bvec=bvec, grad=grad)
-        return decode_scan(r.scan for r in responses(self._transport, "ReadScan", requests))
+        converted: dict[str, bytes] = {}
+        warnings: list[str] = []
+        if is_dicom(path):
+            wanted = None if series is None else str(series)
+            path, converted, warnings = convert(self._transport, Path(path), wanted, any((bval, bvec, grad)))
+        elif series is not None and os.path.isfile(path):
+            raise BadInputError(f"{path}: this is not DICOM, so it has no series to choose from.")
+        requests = encode_scan_files(converted, scan=path, bval=bval, bvec=bvec, grad=grad)
+        scan = decode_scan(r.scan for r in responses(self._transport, "ReadScan", requests))
+        return replace(scan, warnings=warnings + scan.warnings)
 
     def phantom(
         self,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 
@@ -20,11 +20,16 @@ _END_OF_NRRD_HEADER = re.compile(rb"\n\r?\n")
 _NRRD_DATA_FILE = re.compile(rb"^data ?file:(?!=)(.*)$", re.IGNORECASE | re.MULTILINE)
 
 
-def encode_scan_files(**paths: str | os.PathLike[str] | None) -> Iterator[service.ReadScanRequest]:
-    """`paths` are the fields of ScanFileNames. Files go by their paths, so that messages name them."""
+def encode_scan_files(
+    converted: Mapping[str, bytes], **paths: str | os.PathLike[str] | None
+) -> Iterator[service.ReadScanRequest]:
+    """`paths` are the fields of ScanFileNames. Files go by their paths, so that messages name them.
+
+    `converted` has the files of a scan that is not on the disk, or else is empty.
+    """
     names = {role: Path(path).as_posix() for role, path in paths.items() if path is not None}
-    files = {name: read_file(name) for name in names.values()}
-    for name in _companions(names["scan"], files[names["scan"]]):
+    files = {name: read_file(name) for name in names.values() if name not in converted} | dict(converted)
+    for name in [] if converted else _companions(names["scan"], files[names["scan"]]):
         if name not in files:
             files[name] = read_file(name)
     pieces = (service.ReadScanRequest(file=piece) for piece in encode_files(files))

@@ -10,6 +10,39 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class ChooseSeriesRequest(_message.Message):
+    __slots__ = ["exit_status", "files", "has_table", "log", "name", "series"]
+    class FilesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: bytes
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ...) -> None: ...
+    EXIT_STATUS_FIELD_NUMBER: _ClassVar[int]
+    FILES_FIELD_NUMBER: _ClassVar[int]
+    HAS_TABLE_FIELD_NUMBER: _ClassVar[int]
+    LOG_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    exit_status: int
+    files: _containers.ScalarMap[str, bytes]
+    has_table: bool
+    log: str
+    name: str
+    series: str
+    def __init__(self, name: _Optional[str] = ..., series: _Optional[str] = ..., has_table: bool = ..., exit_status: _Optional[int] = ..., log: _Optional[str] = ..., files: _Optional[_Mapping[str, bytes]] = ...) -> None: ...
+
+class ChooseSeriesResponse(_message.Message):
+    __slots__ = ["shown_stem", "stem", "warnings"]
+    SHOWN_STEM_FIELD_NUMBER: _ClassVar[int]
+    STEM_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    shown_stem: str
+    stem: str
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, stem: _Optional[str] = ..., shown_stem: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class CompareRequest(_message.Message):
     __slots__ = ["fits", "folds", "html", "repeat_scan_id", "scan_id", "threads", "truth_s0", "truth_scan_id"]
     FITS_FIELD_NUMBER: _ClassVar[int]

@@ -31,6 +31,11 @@ class EngineServiceStub(object):
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanRequest.SerializeToString,
                 response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanResponse.FromString,
                 )
+        self.ChooseSeries = channel.unary_unary(
+                '/blockhead.v1.EngineService/ChooseSeries',
+                request_serializer=blockhead_dot_v1_dot_engine__service__pb2.ChooseSeriesRequest.SerializeToString,
+                response_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ChooseSeriesResponse.FromString,
+                )
         self.MakePhantom = channel.unary_stream(
                 '/blockhead.v1.EngineService/MakePhantom',
                 request_serializer=blockhead_dot_v1_dot_engine__service__pb2.MakePhantomRequest.SerializeToString,
@@ -162,6 +167,13 @@ class EngineServiceServicer(object):
 
     def ReadScan(self, request_iterator, context):
         """Parses a scan's files as the command line does, and sends the scan back. The host keeps nothing.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ChooseSeries(self, request, context):
+        """Picks the diffusion series among what dcm2niix wrote on the client's machine, as the command line does. ReadScan can then read it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -329,6 +341,11 @@ def add_EngineServiceServicer_to_server(servicer, server):
                     servicer.ReadScan,
                     request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanRequest.FromString,
                     response_serializer=blockhead_dot_v1_dot_engine__service__pb2.ReadScanResponse.SerializeToString,
+            ),
+            'ChooseSeries': grpc.unary_unary_rpc_method_handler(
+                    servicer.ChooseSeries,
+                    request_deserializer=blockhead_dot_v1_dot_engine__service__pb2.ChooseSeriesRequest.FromString,
+                    response_serializer=blockhead_dot_v1_dot_engine__service__pb2.ChooseSeriesResponse.SerializeToString,
             ),
             'MakePhantom': grpc.unary_stream_rpc_method_handler(
                     servicer.MakePhantom,
@@ -500,6 +517,23 @@ class EngineService(object):
         return grpc.experimental.stream_stream(request_iterator, target, '/blockhead.v1.EngineService/ReadScan',
             blockhead_dot_v1_dot_engine__service__pb2.ReadScanRequest.SerializeToString,
             blockhead_dot_v1_dot_engine__service__pb2.ReadScanResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def ChooseSeries(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/blockhead.v1.EngineService/ChooseSeries',
+            blockhead_dot_v1_dot_engine__service__pb2.ChooseSeriesRequest.SerializeToString,
+            blockhead_dot_v1_dot_engine__service__pb2.ChooseSeriesResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 
