@@ -15,6 +15,7 @@ internal sealed class FitOptions
     private readonly ModelOptions model = new();
     private readonly GuideOptions guides = new();
     private readonly Option<bool> noPredicted = new("--no-predicted") { Description = "Do not write predicted.nii.gz, which is large for a whole brain." };
+    private readonly Option<bool> noScreening = new("--no-screening") { Description = "Fit the samples as they are: leave out no bad volume, mend no slice or spike, rescale nothing, and measure no motion." };
     private readonly Option<string> init = new("--init") { HelpName = "FILE", Description = "For blocks: continue from the blocks of this model.json." };
     private readonly Option<string> mapFormat = new Option<string>("--map-format") { Description = "How the images are saved. [default: nifti]" }.AcceptOnlyFromAmong("nifti", "nrrd");
     private readonly Option<double?> sigma = CommandParts.Number<double>("--sigma", "S", "The noise level, in the image's scaled intensities. [default: estimated]");
@@ -26,11 +27,11 @@ internal sealed class FitOptions
     private readonly Option<string> device = new("--device") { HelpName = "auto|cpu|cuda|opencl", Description = "Where to compute. auto takes a GPU if the model can use one and it passes a self-check. [default: auto]" };
 
     public IEnumerable<Option> All =>
-        [series, .. gradients.All, .. region.All, sigma, .. model.All, init, .. guides.All, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
+        [series, .. gradients.All, .. region.All, sigma, noScreening, .. model.All, init, .. guides.All, timeLimit, checkpointEvery, noPredicted, mapFormat, seed, threads, device];
 
     /// <summary>The options that were typed, by their names without the dashes. A switch has the value "true", and an atlas's folder its full path.</summary>
     public Dictionary<string, string> Given(ParseResult parsed) => All.Except(guides.All)
-        .Select(option => (Name: option.Name.TrimStart('-'), Value: option == noPredicted ? (parsed.GetValue(noPredicted) ? "true" : null) : parsed.GetResult(option)?.Tokens is [var token] ? token.Value : null))
+        .Select(option => (Name: option.Name.TrimStart('-'), Value: option is Option<bool> flag ? (parsed.GetValue(flag) ? "true" : null) : parsed.GetResult(option)?.Tokens is [var token] ? token.Value : null))
         .Where(option => option.Value is not null).Select(option => (option.Name, option.Value!))
         .Concat(guides.Given(parsed).Select(guide => (guide.Key, guide.Key == GuideInputs.AtlasKey ? GuideInputs.From(Environment.CurrentDirectory, guide.Key, guide.Value) : guide.Value)))
         .ToDictionary();
@@ -75,6 +76,7 @@ internal sealed class FitOptions
         Mask = region.Mask(parsed),
         BoxRas = region.Box(parsed),
         Sigma = parsed.GetValue(sigma),
+        Screen = !parsed.GetValue(noScreening),
         TimeLimit = parsed.GetValue(timeLimit),
         Guides = GuideInputs.Read(guides.Given(parsed)),
         Device = parsed.GetValue(device) ?? DeviceChooser.Auto,

@@ -10,7 +10,7 @@ MODELS = ["Tensor", "Csd", "Sticks", "SticksEm", "ThreeTissue", "MesoFt", "Block
 # A layer may use only those before it.
 LAYERS = [
     *["Imaging", "Compute", "Noise", "Formats", "Scoring", "Coherence", "Tracking"],
-    *["Drawing", "Anatomy", "Models"],
+    *["Drawing", "Anatomy", "Screening", "Models"],
     *[f"Models.{name}" for name in MODELS],
     *["Fitting", "Phantoms", "Comparison", "Reporting", "Cohorts"],
 ]

@@ -99,9 +99,9 @@ def test_bad_samples_are_counted_and_the_blocks_are_still_found(fit):
 
 def test_lost_voxels_and_signal_above_b0_never_end_a_run(fit):
     data = bars.signal()
-    data[4, 3, 3], data[6, 3, 3], data[8, 3, 3], data[10, 3, 3, 9] = np.nan, 0, -1, 900
+    data[4, 3, 3], data[6, 3, 3], data[8, 3, 3], data[10, 3, 3, 2:17] = np.nan, 0, -1, 900
     result = fit(data, mask=nib.Nifti1Image(bars.inside().astype(np.uint8), bars.AFFINE))
-    assert result.samples == {"floored": 64, "replaced": 32, "aboveUnweighted": 1}
+    assert result.samples == {"floored": 64, "replaced": 32, "aboveUnweighted": 15}
     assert np.isfinite([result.aicc, result.tensorAicc]).all() and result.blocks
 
 

@@ -17,7 +17,7 @@ internal static class BrainMask
     private const double Blur = 1.2, Thickness = 6, Rim = 3;
 
     /// <summary>In mm³: a slab of three clinical slices has as much, and so has a preterm baby's whole brain.</summary>
-    private const double LeastVolume = 100_000;
+    public const double LeastVolume = 100_000;
 
     /// <summary>Of the largest part, and of the smallest brain. The nose, and the knots of a phantom, are far smaller.</summary>
     private const double LargeShare = 0.1;

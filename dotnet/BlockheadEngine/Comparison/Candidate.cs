@@ -34,6 +34,9 @@ internal sealed record Candidate(string Name, FitReport Report, GradientTable Gr
             : throw new BadInputException($"{name}: {saved.MapFormat.FileOf(FitResult.NegLogLikelihoodMap)} is damaged. It must hold one finite number a voxel.");
     }
 
+    /// <summary>A scan's fitted volumes, screened if this fit's were.</summary>
+    public Scan Usable(Scan scan) => ScanSurvey.Of(scan, screen: Report.Screening is not null).Usable;
+
     /// <summary>What a refit needs beside the report's options.</summary>
     public Guides FindGuides() => KeptGuides ?? GuideInputs.Recall(Report, Source, Homes);
 }

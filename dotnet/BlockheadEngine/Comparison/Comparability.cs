@@ -23,7 +23,7 @@ internal static class Comparability
     /// <summary>How a scan differs from the one that was fitted; null where it is that one.</summary>
     public static string? ScanDifference(Candidate fit, Scan scan)
     {
-        Scan usable = new FittedVolumes(scan.Gradients).Select(scan);
+        Scan usable = fit.Usable(scan);
         return GridDifference(fit.Region.Grid, scan.Grid) ?? TableDifference(fit.Gradients, usable.Gradients)
             ?? (fit.Report.ScanDigest is { } digest && !ScanDigest.Match(digest, ScanDigest.Of(RegionValues.Gather(usable.Image, fit.Region))) ? "the samples in the mask differ" : null);
     }
@@ -77,6 +77,12 @@ internal static class Comparability
         if (GridDifference(first.Region.Grid, second.Region.Grid) is { } grids)
         {
             return $"they are fits of different scans ({grids}).";
+        }
+
+        if ((a.Screening is null) != (b.Screening is null) && (a.Screening ?? b.Screening)!.Changes is { } changes)
+        {
+            (Candidate screened, Candidate other) = a.Screening is null ? (second, first) : (first, second);
+            return $"screening changed the samples of {screened.Source} ({changes}), and {other.Source} was fitted without screening. Fit both with it, or both without.";
         }
 
         if (TableDifference(first.Gradients, second.Gradients) is { } tables)

@@ -10,9 +10,8 @@ internal static class CrossValidation
     /// <param name="announce">Told of each refit before it begins.</param>
     public static FitRanking Score(FitRanking ranking, Scan scan, int foldCount, FitControl control, Action<string>? announce = null)
     {
-        scan = new FittedVolumes(scan.Gradients).Select(scan);
+        scan = ranking.Best.Usable(scan);
         int[][] folds = Folds(scan.Gradients, foldCount);
-        Scan Part(int[] volumes) => new(new(scan.Grid, [.. volumes.Select(v => scan.Image.Volumes[v])]), scan.Gradients.Select(volumes), []);
         HeldOutScore Validate(Candidate fit)
         {
             double loss = 0, squares = 0;
@@ -20,8 +19,8 @@ internal static class CrossValidation
             for (int fold = 0; fold < folds.Length; fold++)
             {
                 announce?.Invoke($"Refitting {fit.Name} without fold {fold + 1} of {folds.Length}");
-                Scan unseen = Part(folds[fold]);
-                IFit refit = Refit.Run(fit, Part([.. Enumerable.Range(0, scan.Gradients.Count).Except(folds[fold])]), control);
+                Scan unseen = scan.Select(folds[fold]);
+                IFit refit = Refit.Run(fit, scan.Select([.. Enumerable.Range(0, scan.Gradients.Count).Except(folds[fold])]), control);
                 var score = Scoring.Score.Of(Refit.Samples(fit, unseen), refit.Predict(unseen.Gradients), k: 0, fit.Report.Sigma, control.Parallel);
                 loss += score.NegLogLikelihood;
                 squares += folds[fold].Length * score.VoxelResidual.Values.Sum(residual => (double)residual * residual);

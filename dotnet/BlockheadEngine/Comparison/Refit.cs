@@ -11,10 +11,11 @@ internal static class Refit
     /// Keeps the options, seed, time limit, region, sigma, and the guides that define what is fitted.
     /// It starts from nothing: the fit's blocks, and any that it was started from, may have seen the samples that the refit is to predict.
     /// </summary>
+    /// <param name="scan">Screened already, if at all. Part of a scan would be screened differently.</param>
     public static IFit Run(Candidate candidate, Scan scan, FitControl control)
     {
         FitReport report = candidate.Report;
-        var request = new FitRequest { Model = report.Model, Options = report.Options, Sigma = report.Sigma, TimeLimit = report.TimeLimit, Guides = candidate.FindGuides() };
+        var request = new FitRequest { Model = report.Model, Options = report.Options, Sigma = report.Sigma, Screen = false, TimeLimit = report.TimeLimit, Guides = candidate.FindGuides() };
         try
         {
             IFit fit = FitRunner.Run(scan, candidate.Region with { Grid = scan.Grid }, request, control with { Seed = report.Seed }).Fit;

@@ -1,6 +1,8 @@
+using Blockhead.Fitting;
 using Blockhead.Imaging;
 using Blockhead.Models;
 using Blockhead.Scoring;
+using Blockhead.Screening;
 
 namespace Blockhead.Comparison;
 
@@ -15,11 +17,19 @@ internal static class RepeatScan
     /// <param name="announce">Told of each refit before it begins.</param>
     public static FitRanking Score(FitRanking ranking, Scan scan, Scan repeat, string name, FitControl control, Action<string>? announce = null)
     {
-        (scan, repeat) = (new FittedVolumes(scan.Gradients).Select(scan), new FittedVolumes(repeat.Gradients).Select(repeat));
-        if ((Comparability.GridDifference(scan.Grid, repeat.Grid) ?? Comparability.TableDifference(scan.Gradients, repeat.Gradients, MostDegrees, MostBShare)) is { } difference)
+        (FittedVolumes given, FittedVolumes givenAgain) = (new(scan.Gradients), new(repeat.Gradients));
+        if ((Comparability.GridDifference(scan.Grid, repeat.Grid) ?? Comparability.TableDifference(given.Gradients, givenAgain.Gradients, MostDegrees, MostBShare)) is { } difference)
         {
             throw new BadInputException($"{name}: a repeat must have the grid and the gradients of the fitted scan ({difference}).");
         }
+
+        // Each scan is fitted in the volumes that it has, and both are scored in those that they share.
+        bool screen = ranking.Fits.Any(fit => fit.Report.Screening is not null);
+        (ScreenedScan one, ScreenedScan again) = (ScanSurvey.Of(scan, screen, control.Parallel).Screened, ScanSurvey.Of(repeat, screen, control.Parallel).Screened);
+        int[] shared = [.. Enumerable.Range(0, given.Kept.Length).Where(v => one.Volumes.Kept.Contains(given.Kept[v]) && again.Volumes.Kept.Contains(givenAgain.Kept[v]))];
+        Scan Shared(ScreenedScan screened, FittedVolumes all) => screened.Usable.Select([.. shared.Select(v => Array.IndexOf(screened.Volumes.Kept, all.Kept[v]))]);
+        (scan, repeat) = (Shared(one, given), Shared(again, givenAgain));
+        ranking = ranking with { Warnings = [.. ranking.Warnings, .. again.Warnings.Select(warning => $"{name}: {warning}")] };
 
         (RegionValues first, RegionValues second) = (Refit.Samples(ranking.Best, scan), Refit.Samples(ranking.Best, repeat));
         int[] weighted = [.. scan.Gradients.WeightedVolumes];
@@ -32,7 +42,7 @@ internal static class RepeatScan
         RepeatScore Judge(Candidate fit)
         {
             announce?.Invoke($"Refitting {fit.Name} to the repeat");
-            RegionValues forward = fit.Load().Predict(repeat.Gradients), backward = Refit.Run(fit, repeat, control).Predict(scan.Gradients);
+            RegionValues forward = fit.Load().Predict(repeat.Gradients), backward = Refit.Run(fit, again.Usable, control).Predict(scan.Gradients);
             (double[] there, double[] back) = (VoxelRmse(forward, second, weighted), VoxelRmse(backward, first, weighted));
 
             // Rokem et al. 2015: (RMSE(M1, D2) + RMSE(M2, D1)) / (2 RMSE(D1, D2)), in each voxel.

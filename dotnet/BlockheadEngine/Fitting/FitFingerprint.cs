@@ -28,6 +28,12 @@ internal static class FitFingerprint
         Add<int>(region?.Voxels);
         Add<byte>(Encoding.UTF8.GetBytes(string.Join('\n', request.Check().Options.All.Select(option => $"{option.Key}={option.Value}").Prepend(request.Model))));
 
+        // Only where it changes the samples, which keeps the checkpoints of a sound scan valid.
+        if (ScanSurvey.Of(scan, request.Screen).Screened.Report?.Changes is { } changes)
+        {
+            Add<byte>(Encoding.UTF8.GetBytes(changes));
+        }
+
         using var initial = new MemoryStream();
         request.Start?.Write(initial);
         Add<byte>(initial.ToArray());

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Blockhead.Screening;
 
 namespace Blockhead.Fitting;
 
@@ -70,6 +71,12 @@ internal sealed record FitReport
 
     /// <summary>Counted from 0.</summary>
     public required IReadOnlyList<int> VolumesLeftOut { get; init; }
+
+    /// <summary>Null where the scan was not screened, as in a fit that was saved without it.</summary>
+    public ScreeningReport? Screening { get; init; }
+
+    /// <summary>Null where the scan was not screened, or shows no head.</summary>
+    public MotionReport? Motion { get; init; }
 
     public required SampleCounts Samples { get; init; }
 

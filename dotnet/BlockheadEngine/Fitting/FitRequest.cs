@@ -23,6 +23,9 @@ internal sealed record FitRequest
     /// <summary>In seconds from the start of the run; the best fit by then is the result.</summary>
     public double? TimeLimit { get; init; }
 
+    /// <summary>Whether samples that no model explains are left out or mended first, and motion is measured.</summary>
+    public bool Screen { get; init; } = true;
+
     public IFitState? Start { get; init; }
 
     public Guides Guides { get; init; } = new();

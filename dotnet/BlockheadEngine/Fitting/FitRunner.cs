@@ -51,14 +51,14 @@ internal static class FitRunner
         IFitState? start = model is IResumableModel resumable && guides.Tracts is [_, ..] tracts
             ? resumable.StartAlong(tracts, request.Start, scan, region ?? Region.Whole(scan.Grid), warnings)
             : request.Start;
-        var survey = ScanSurvey.Of(scan);
-        FittedVolumes volumes = survey.Volumes;
-        Scan usable = volumes.Select(scan);
+        var survey = ScanSurvey.Of(scan, request.Screen, control.Parallel);
+        FittedVolumes volumes = survey.Screened.Volumes;
+        Scan usable = survey.Usable with { Warnings = scan.Warnings };
         GradientTable gradients = usable.Gradients;
         (NoiseLevel, RegionValues, double[], SampleCounts)? found = null;
         Threads.Both(control.Threads, () => found = Observe(usable, survey, region, request.Sigma, control.Parallel), () => survey.CheckTable());
         (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = found!.Value;
-        warnings.AddRange([.. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
+        warnings.AddRange([.. survey.Screened.Warnings, .. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
 
         (RegionValues, Score) Judge(IFit candidate)
         {
@@ -119,11 +119,13 @@ internal static class FitRunner
             RegionSource = region is null ? "automatic" : "given",
             AutomaticRegion = region is not null ? null : survey.Brain(control.Parallel) is null ? "foreground" : "brain",
             VolumesLeftOut = volumes.LeftOut,
+            Screening = survey.Screened.Report,
+            Motion = survey.Screened.Motion,
             Samples = samples,
             Warnings = [.. warnings, .. fit.Warnings, .. ScoreWarnings(score, tensorAicc)],
             History = history,
         };
-        return new(fit, report, gradients, volumes.Restore(predicted), score)
+        return new(fit, report, gradients, volumes.Restore(predicted, fit.Predict), score)
         {
             MapFormat = request.MapFormat,
             Threads = control.Threads,

@@ -32,7 +32,7 @@ internal static class Rehearsal
             // In place of waiting, this thread checks the table, and rehearses what comes after the search.
             if (!rehearsal.IsCompleted)
             {
-                ScanSurvey.Of(scan).CheckTable();
+                ScanSurvey.Of(scan, request.Screen).CheckTable();
                 Run(request, new(canceled: true));
             }
 
@@ -50,7 +50,7 @@ internal static class Rehearsal
     public static FitResult Run(FitRequest request, CancellationToken finish)
     {
         IFitState? start = (ModelCatalog.Find(request.Model) as IResumableModel)?.RehearsalStart;
-        var toy = new FitRequest { Model = start?.Model ?? new TensorModel().Name, Start = start, Sigma = request.Sigma is null ? null : Sigma, MapFormat = request.MapFormat };
+        var toy = new FitRequest { Model = start?.Model ?? new TensorModel().Name, Start = start, Screen = request.Screen, Sigma = request.Sigma is null ? null : Sigma, MapFormat = request.MapFormat };
         Scan scan = TwoBundles();
         FitResult result = FitRunner.Run(scan, Region.Whole(scan.Grid), toy, new() { Threads = 1, Stop = finish });
         foreach (FitFile file in FitFolder.Files(result))

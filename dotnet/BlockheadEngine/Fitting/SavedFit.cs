@@ -65,7 +65,7 @@ internal sealed class SavedFit : ISavedFit
             throw new BadInputException($"Volume {volume} (counting from 0) of the table has b={table.BValues[volume]:G6} but no direction, and nor has any other on its shell.");
         }
 
-        return volumes.Restore(Fit.Predict(volumes.Gradients));
+        return volumes.Restore(Fit.Predict(volumes.Gradients), Fit.Predict);
     }
 
     public RegionValues ReadMap(string name, int? width = null) => ReadImage(name, Region.Grid) is var image && image.Volumes.Count == (width ?? image.Volumes.Count)

@@ -1,40 +1,47 @@
 using System.Runtime.CompilerServices;
 using Blockhead.Anatomy;
 using Blockhead.Coherence;
+using Blockhead.Compute;
 using Blockhead.Imaging;
 using Blockhead.Noise;
+using Blockhead.Screening;
 
 namespace Blockhead.Fitting;
 
 /// <summary>What every fit needs of the whole scan. Each part is found once, and kept for as long as the image is.</summary>
 internal sealed class ScanSurvey
 {
-    private static readonly ConditionalWeakTable<Image, ScanSurvey> Known = [];
+    private static readonly ConditionalWeakTable<Image, ScanSurvey> WithScreening = [], WithoutScreening = [];
 
-    private readonly Scan scan;
+    private readonly GradientTable table;
     private Tuple<Region?>? brain;
 
-    private ScanSurvey(Scan scan) => (this.scan, Volumes) = (scan, new(scan.Gradients));
+    private ScanSurvey(GradientTable table, ScreenedScan screened) => (this.table, Screened) = (table, screened);
 
-    public FittedVolumes Volumes { get; }
+    public ScreenedScan Screened { get; }
 
-    public NoiseEstimator Noise => field ??= new(Volumes.Select(scan));
+    /// <summary>The samples that are fitted. Everything else here is found from them.</summary>
+    public Scan Usable => Screened.Usable;
+
+    public NoiseEstimator Noise => field ??= new(Usable);
 
     private string[]? TableWarnings { get; set; }
 
-    public static ScanSurvey Of(Scan scan)
+    /// <param name="parallel">One thread where null. The result does not depend on it.</param>
+    public static ScanSurvey Of(Scan scan, bool screen = true, ParallelOptions? parallel = null)
     {
-        if (!Known.TryGetValue(scan.Image, out ScanSurvey? survey) || survey.scan.Gradients != scan.Gradients)
+        ConditionalWeakTable<Image, ScanSurvey> known = screen ? WithScreening : WithoutScreening;
+        if (!known.TryGetValue(scan.Image, out ScanSurvey? survey) || survey.table != scan.Gradients)
         {
-            Known.AddOrUpdate(scan.Image, survey = new(scan));
+            known.AddOrUpdate(scan.Image, survey = new(scan.Gradients, screen ? ScreenedScan.Of(scan, parallel ?? Threads.One) : ScreenedScan.AsGiven(scan)));
         }
 
         return survey;
     }
 
     /// <summary>Null where the scan shows none.</summary>
-    public Region? Brain(ParallelOptions parallel) => (brain ??= new(BrainMask.Find(Volumes.Select(scan), parallel))).Item1;
+    public Region? Brain(ParallelOptions parallel) => (brain ??= new(BrainMask.Find(Usable, parallel))).Item1;
 
     /// <summary>The gradient check's warnings.</summary>
-    public string[] CheckTable() => TableWarnings ??= GradientCheck.Warnings(scan);
+    public string[] CheckTable() => TableWarnings ??= GradientCheck.Warnings(Usable);
 }

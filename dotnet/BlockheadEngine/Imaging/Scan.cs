@@ -10,6 +10,9 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
     /// <summary>What it takes to read the same scan again beside its path, such as a DICOM series' number. It goes into a report's inputs.</summary>
     public IReadOnlyDictionary<string, string> Origin { get; init; } = new Dictionary<string, string>();
 
+    /// <summary>Shares the samples, and has no warnings.</summary>
+    public Scan Select(int[] volumes) => new(new(Grid, Array.ConvertAll(volumes, volume => Image.Volumes[volume])), Gradients.Select(volumes), []);
+
     /// <summary>The checks that every scan passes, from a file or a stream. Messages begin with <paramref name="name"/>.</summary>
     public static Scan Create(Image image, GradientTable table, IEnumerable<string> warnings, string name = "The scan")
     {

@@ -99,7 +99,7 @@ internal static class HtmlReport
         var volume = new float[ranking.Region.Grid.VoxelCount];
         if (scan is not null)
         {
-            IReadOnlyList<float[]> volumes = new FittedVolumes(scan.Gradients).Select(scan).Image.Volumes;
+            IReadOnlyList<float[]> volumes = ranking.Best.Usable(scan).Image.Volumes;
             return ([.. Enumerable.Range(0, volume.Length).Select(voxel => shell.Volumes.Average(v => volumes[v][voxel]))], $"the scan's mean at {weighting}");
         }
 

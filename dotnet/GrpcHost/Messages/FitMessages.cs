@@ -16,6 +16,7 @@ internal static class FitMessages
         Options = message.Options,
         BoxRas = message.Box?.ToBox(),
         Sigma = message.HasSigma ? message.Sigma : null,
+        Screen = !message.NoScreening,
         TimeLimit = message.HasTimeLimit ? message.TimeLimit : null,
         Device = message.Device is "" ? DeviceChooser.Auto : message.Device,
     };

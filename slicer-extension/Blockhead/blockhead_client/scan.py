@@ -35,6 +35,7 @@ class Scan(Held):
         box: Box | None = None,
         options: Mapping[str, str | float] | None = None,
         sigma: float | None = None,
+        screening: bool = True,
         time_limit: float | None = None,
         seed: int | None = None,
         threads: int | None = None,
@@ -57,6 +58,7 @@ class Scan(Held):
         result. `tracts` are streamlines to start from, each [point, xyz] in RAS mm. `start` is a fit of the
         same model to continue from. `device` is auto, cpu, cuda or opencl. An exception in `on_progress`,
         or Ctrl-C, cancels the fit. Doubts about the input are logged as warnings before the search begins.
+        Without `screening`, bad volumes, slices and gains are fitted as they are.
 
         For the model "bundles": `atlas` is a name in the host's cache or a folder on this machine, and
         `bundles` chooses among its bundles. The bundle called `bundle_name` passes `through` all of some
@@ -70,6 +72,7 @@ class Scan(Held):
             model=model,
             options=options,
             sigma=sigma,
+            screening=screening,
             time_limit=time_limit,
             seed=seed,
             threads=threads,
@@ -101,6 +104,7 @@ class Scan(Held):
         box: Box | None = None,
         options: Mapping[str, str | float] | None = None,
         sigma: float | None = None,
+        screening: bool = True,
         time_limit: float | None = None,
         seed: int | None = None,
         threads: int | None = None,
@@ -129,6 +133,7 @@ class Scan(Held):
             model=model,
             options={name: str(value) for name, value in options.items()},
             sigma=sigma,
+            no_screening=not screening,
             time_limit=time_limit,
             seed=seed,
             threads=threads,

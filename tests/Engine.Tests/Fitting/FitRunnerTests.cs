@@ -39,7 +39,8 @@ public class FitRunnerTests
 
         FitResult after = Synthetic.FitTensor(scan, Sigma);
 
-        Assert.Equal(new SampleCounts(Floored: 33, Replaced: 35, AboveUnweighted: 1), after.Report.Samples);
+        Assert.Equal(new SampleCounts(Floored: 33, Replaced: 35, AboveUnweighted: 0), after.Report.Samples);
+        Assert.Equal([new(Volume: 7, Count: 1)], after.Report.Screening!.Spikes);
         Assert.Contains(after.Report.Warnings, warning => warning.StartsWith("35 of 6720", StringComparison.Ordinal));
         Assert.True(double.IsFinite(after.Report.Aicc!.Value));
         Assert.All(after.Map("fa"), fa => Assert.InRange(fa, 0, 1.000001));

@@ -29,7 +29,7 @@ class FilePiece(_message.Message):
     def __init__(self, header: _Optional[_Union[FileHeader, _Mapping]] = ..., chunk: _Optional[_Union[_imaging_pb2.Chunk, _Mapping]] = ...) -> None: ...
 
 class FitSettings(_message.Message):
-    __slots__ = ["atlas", "avoid", "box", "device", "mask_id", "mask_label", "model", "more_mask_labels", "options", "preview", "samples", "scan_id", "seed", "sigma", "start_fit_id", "threads", "through", "time_limit"]
+    __slots__ = ["atlas", "avoid", "box", "device", "mask_id", "mask_label", "model", "more_mask_labels", "no_screening", "options", "preview", "samples", "scan_id", "seed", "sigma", "start_fit_id", "threads", "through", "time_limit"]
     class OptionsEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -45,6 +45,7 @@ class FitSettings(_message.Message):
     MASK_LABEL_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     MORE_MASK_LABELS_FIELD_NUMBER: _ClassVar[int]
+    NO_SCREENING_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     PREVIEW_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
@@ -63,6 +64,7 @@ class FitSettings(_message.Message):
     mask_label: int
     model: str
     more_mask_labels: _containers.RepeatedScalarFieldContainer[int]
+    no_screening: bool
     options: _containers.ScalarMap[str, str]
     preview: bool
     samples: _containers.RepeatedCompositeFieldContainer[SampledImage]
@@ -73,7 +75,7 @@ class FitSettings(_message.Message):
     threads: int
     through: _containers.RepeatedCompositeFieldContainer[Waypoint]
     time_limit: float
-    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., more_mask_labels: _Optional[_Iterable[int]] = ..., device: _Optional[str] = ..., start_fit_id: _Optional[str] = ..., atlas: _Optional[str] = ..., through: _Optional[_Iterable[_Union[Waypoint, _Mapping]]] = ..., avoid: _Optional[_Iterable[_Union[Waypoint, _Mapping]]] = ..., samples: _Optional[_Iterable[_Union[SampledImage, _Mapping]]] = ...) -> None: ...
+    def __init__(self, scan_id: _Optional[str] = ..., mask_id: _Optional[str] = ..., box: _Optional[_Union[_imaging_pb2.Box, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Mapping[str, str]] = ..., sigma: _Optional[float] = ..., seed: _Optional[int] = ..., threads: _Optional[int] = ..., preview: bool = ..., time_limit: _Optional[float] = ..., mask_label: _Optional[int] = ..., more_mask_labels: _Optional[_Iterable[int]] = ..., device: _Optional[str] = ..., start_fit_id: _Optional[str] = ..., atlas: _Optional[str] = ..., through: _Optional[_Iterable[_Union[Waypoint, _Mapping]]] = ..., avoid: _Optional[_Iterable[_Union[Waypoint, _Mapping]]] = ..., samples: _Optional[_Iterable[_Union[SampledImage, _Mapping]]] = ..., no_screening: bool = ...) -> None: ...
 
 class FitSummary(_message.Message):
     __slots__ = ["aicc", "block_count", "device", "fascicle_count", "file_names", "fit_id", "k", "line_sets", "maps", "model", "n", "neg_log_likelihood", "seconds", "sigma", "stopped_early", "surfaces", "tables", "tensor_aicc", "warnings"]
