@@ -165,14 +165,22 @@ def test_a_fit_that_is_stopped_doubts_its_bundles(study, tmp_path):
     assert rows(tmp_path)["AF_R"]["status"] == "doubtful" and "stopped" in rows(tmp_path)["AF_R"]["reason"]
 
 
-def test_a_scan_with_one_b_value_is_refused(study, tmp_path):
+@pytest.mark.slow
+def test_a_scan_with_one_b_value_gives_the_solids_and_blank_values(study, tmp_path):
     weighted = head.TABLE[:, 3] > 0
     np.savetxt(tmp_path / "dwi.b", head.TABLE[weighted])
     scan = head.write_image(tmp_path / "dwi.nii", head.noisy_signal()[..., weighted])
     words = [study.fit[0], "fit", scan, "--grad", tmp_path / "dwi.b", "--model", "bundles"]
-    words += ["--atlas", study.atlas, "-o", tmp_path / "fit"]
-    done = subprocess.run(words, capture_output=True, text=True)
-    assert done.returncode == 2 and "one b-value only" in done.stderr
+    fit = tmp_path / "fit"
+    run(*words, "--atlas", study.atlas, "-o", fit)
+    for name in head.TUBES:
+        row = rows(fit)[name]
+        assert row["status"] == "found" and dice(fit, name, name) > 0.7, name
+        assert [row[value] for value in ("fa", "md", "ad", "rd")] == [""] * 4
+    assert np.isnan(voxels(fit / "fa.nii.gz")[voxels(fit / "mask.nii.gz") > 0]).all()
+    assert "b=0" in " ".join(report(fit)["warnings"])
+    run(study.fit[0], "predict", fit, "--grad", tmp_path / "dwi.b", "-o", tmp_path / "again.nii")
+    np.testing.assert_allclose(voxels(tmp_path / "again.nii"), voxels(fit / "predicted.nii.gz"), atol=0.01)
 
 
 @pytest.mark.slow

@@ -81,7 +81,7 @@ def test_a_cartesian_grid_without_shells_gives_the_true_blocks(fit):
 
 def test_a_weighted_volume_without_a_direction_is_named_and_changes_nothing(fit):
     data = bars.signal()
-    trace = np.insert(data, 5, data[..., 0], axis=3)
+    trace = np.insert(data, 5, data[..., 2:17].mean(axis=3), axis=3)
     result = fit(trace, np.insert(bars.BVALS, 5, 1000), np.insert(bars.GRADIENTS, 5, 0, axis=0))
     assert result.volumesLeftOut == [5] and ["Volume 5" in warning for warning in result.warnings] == [True]
     assert result.blocks == fit(data).blocks

@@ -54,6 +54,7 @@ internal sealed class SavedFit : ISavedFit
     /// <summary>The signal for any table on the shells that were fitted.</summary>
     public RegionValues Predict(GradientTable table)
     {
+        table = Baselines.Relabelled(table, Gradients);
         var volumes = new FittedVolumes(table);
         foreach (double b in volumes.Gradients.BValues.Where(b => !Gradients.BValues.Any(fitted => GradientTable.SameShell(b, fitted))))
         {
@@ -67,6 +68,8 @@ internal sealed class SavedFit : ISavedFit
 
         return volumes.Restore(Fit.Predict(volumes.Gradients), Fit.Predict);
     }
+
+    public bool HasMap(string name) => Report.Files.Contains(MapFormat.FileOf(name));
 
     public RegionValues ReadMap(string name, int? width = null) => ReadImage(name, Region.Grid) is var image && image.Volumes.Count == (width ?? image.Volumes.Count)
         ? RegionValues.Gather(image, Region)

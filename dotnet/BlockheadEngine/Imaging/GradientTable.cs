@@ -4,6 +4,9 @@ namespace Blockhead.Imaging;
 internal sealed record Shell(double B, int[] Volumes)
 {
     public bool IsUnweighted => B <= GradientTable.UnweightedLimit;
+
+    /// <summary>Whether its b-values differ by more than rounding.</summary>
+    public bool IsJittered { get; init; }
 }
 
 /// <summary>The diffusion weighting of each volume: b in s/mm², and a unit RAS direction that is zero where there is none.</summary>
@@ -17,6 +20,8 @@ internal sealed class GradientTable
 
     /// <summary>Jitter can split one weighting into several shells, but leaves no wider gap between them.</summary>
     private const double WidestJitterGap = 150;
+
+    private const double Rounding = 0.5;
 
     public GradientTable(IReadOnlyList<double> bValues, IReadOnlyList<Vec3> directionsRas)
     {
@@ -43,6 +48,9 @@ internal sealed class GradientTable
     /// <summary>The unweighted shell, or else a lowest shell that can stand for it.</summary>
     public Shell? Baseline => Shells is [var lowest, ..] && (lowest.IsUnweighted || (TellsDiffusivity && lowest.B <= BaselineLimit)) ? lowest : null;
 
+    /// <summary>The lowest shell that is more than jitter above the first, or else the highest.</summary>
+    public Shell SecondShell => Shells.FirstOrDefault(shell => shell.B - Shells[0].B > WidestJitterGap) ?? Shells[^1];
+
     /// <summary>All but the <see cref="Baseline"/>.</summary>
     public IEnumerable<Shell> WeightedShells => Shells.Skip(Baseline is null ? 0 : 1);
 
@@ -58,11 +66,11 @@ internal sealed class GradientTable
     /// <summary>The shell of the volume whose b is nearest. That need not be the shell with the nearest mean.</summary>
     public int NearestShell(double b) => Enumerable.Range(0, Shells.Count).MinBy(shell => Shells[shell].Volumes.Min(volume => Math.Abs(BValues[volume] - b)));
 
-    /// <summary>A function of each volume's b and direction, less its mean on the volume's shell. It is zero for the unweighted volumes.</summary>
+    /// <summary>A function of each volume's b and direction, less its mean on the volume's shell. It is zero for the baseline.</summary>
     public double[] LessShellMeans(Func<double, Vec3, double> value)
     {
         var values = new double[Count];
-        foreach (Shell shell in Shells.Where(shell => !shell.IsUnweighted))
+        foreach (Shell shell in WeightedShells)
         {
             double mean = shell.Volumes.Average(volume => value(BValues[volume], DirectionsRas[volume]));
             Array.ForEach(shell.Volumes, volume => values[volume] = value(BValues[volume], DirectionsRas[volume]) - mean);
@@ -102,6 +110,6 @@ internal sealed class GradientTable
             groups[^1].Add(volume);
         }
 
-        return [.. groups.Select(group => new Shell(group.Average(v => bValues[v]), [.. group.Order()]))];
+        return [.. groups.Select(group => new Shell(group.Average(v => bValues[v]), [.. group.Order()]) { IsJittered = bValues[group[^1]] - bValues[group[0]] > Rounding })];
     }
 }

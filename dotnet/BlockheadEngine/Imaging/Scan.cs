@@ -17,9 +17,10 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
     public static Scan Create(Image image, GradientTable table, IEnumerable<string> warnings, string name = "The scan")
     {
         Check(image.Grid, image.Volumes.Count, table, name);
-        IEnumerable<string> leftOut = new FittedVolumes(table).LeftOut.Select(volume =>
-            $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image or a mislabelled b=0 does. It is left out of the fit.");
-        return new(image, table, [.. warnings, .. leftOut]);
+        GradientTable relabelled = Baselines.Relabelled(table, image);
+        IEnumerable<string> leftOut = new FittedVolumes(relabelled).LeftOut.Select(volume =>
+            $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image does. It is left out of the fit.");
+        return new(image, relabelled, [.. warnings, .. leftOut, .. Baselines.Warnings(table, relabelled)]);
     }
 
     /// <summary>Needs no samples, so a header is enough.</summary>

@@ -46,6 +46,8 @@ internal interface ISavedFit
     /// <summary>The volumes that were fitted.</summary>
     GradientTable Gradients { get; }
 
+    bool HasMap(string name);
+
     /// <param name="width">How many volumes it must have, where that is known.</param>
     RegionValues ReadMap(string name, int? width = null);
 

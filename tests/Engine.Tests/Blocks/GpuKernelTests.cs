@@ -211,7 +211,8 @@ public class GpuKernelTests
     {
         public Twins(string device, bool inTissue, Region region, Random random)
         {
-            GradientTable table = random.Table();
+            // One shell is exact and the other jittered.
+            GradientTable exact = random.Table(), table = new([.. exact.BValues.Select((b, volume) => b > 2000 ? b + 4 * volume : b)], exact.DirectionsRas);
             RegionValues clean = BlockRenderer.Render([random.Cuboid(), random.Curved()], region, table);
             var problem = new FitProblem(null!, table, clean with { Values = [.. clean.Values.Select(value => value + (float)random.Between(5, 25))] }, 10);
             Device = new(problem, Bricks.Of(region), inTissue, TestGpus.Get(device));

@@ -66,11 +66,13 @@ public class TensorModelTests
     }
 
     [Fact]
-    public void One_shell_without_b0_still_predicts_its_samples()
+    public void One_shell_without_b0_predicts_its_samples_and_gives_the_axis_but_no_values()
     {
         FitResult result = Synthetic.FitTensor(Synthetic.Scan(5, Synthetic.Table(unweighted: 0)), 5);
 
         Assert.All(result.Map("residual"), residual => Assert.InRange(residual, 2, 7.5));
+        Assert.All(result.Map("peaks").Chunk(3), peak => Assert.Equal(Synthetic.Tissue.Fa, Math.Abs(Synthetic.Fibre.Dot(new(peak[0], peak[1], peak[2]))), 0.02));
+        Assert.All([.. result.Map("fa"), .. result.Map("md"), .. result.Map("s0")], value => Assert.True(float.IsNaN(value)));
     }
 
     [Theory]

@@ -39,13 +39,13 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
     private VoxelMap? Labels { get; init; }
 
     private IReadOnlyList<VoxelMap> BackgroundMaps => background is null ? [] :
-        [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans), .. Compartments.Maps(blocks, background, parallel)];
+        [new(ShellMeansMap, "Mean predicted signal of each shell", background.ShellMeans), .. Compartments.Maps(blocks, background, parallel), .. ShellDecay.MapsOf(background.Decay)];
 
     public static BlockFit Load(ISavedFit saved)
     {
         using Stream stream = saved.OpenFile(ModelJson.FileName);
         SavedBlocks model = ModelJson.Read(stream, ModelJson.FileName);
-        TissueBackground? background = model.Gain is { } gain ? new(saved.ReadMap(ShellMeansMap, saved.Gradients.Shells.Count), saved.Gradients, gain) : null;
+        TissueBackground? background = model.Gain is { } gain ? new(saved.ReadMap(ShellMeansMap, saved.Gradients.Shells.Count), saved.Gradients, gain) { Decay = ShellDecay.Load(saved) } : null;
         return new(model.Blocks, saved.Region, background) { Fascicles = model.Fascicles };
     }
 

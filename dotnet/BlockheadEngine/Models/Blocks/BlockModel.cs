@@ -79,6 +79,12 @@ internal sealed class BlockModel : IResumableModel
     {
         blocks = TissueMeter.Measure(blocks, problem, canvas, control);
         TissueBackground? background = canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null;
+        if (background is not null && ShellDecay.IsNeeded(problem.Gradients))
+        {
+            (RegionValues signal, RegionValues decaying) = BlockRenderer.RenderAtMeanB(blocks, background, problem.Gradients, control.Parallel);
+            background = background with { Decay = ShellDecay.Fit(problem, signal, decaying, control.Parallel) };
+        }
+
         return new BlockFit(blocks, problem.Region, background, control.Parallel) { SearchNotes = notes }.Linked(problem.Gradients);
     }
 }

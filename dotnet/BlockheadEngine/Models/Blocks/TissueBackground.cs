@@ -6,7 +6,10 @@ namespace Blockhead.Models.Blocks;
 /// <param name="ShellMeans">The mean predicted signal of each shell of <paramref name="Gradients"/>, blocks included.</param>
 internal sealed record TissueBackground(RegionValues ShellMeans, GradientTable Gradients, Gain Gain)
 {
-    public long DegreesOfFreedom => ShellMeans.Values.LongLength + Gain.ParameterCount;
+    /// <summary>Null where each shell has one b-value.</summary>
+    public ShellDecay? Decay { get; init; }
+
+    public long DegreesOfFreedom => ShellMeans.Values.LongLength + Gain.ParameterCount + (Decay?.NumberCount ?? 0);
 
     public int ShellOf(double b)
     {

@@ -19,11 +19,15 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
 
     public long DegreesOfFreedom => record.NumberCount;
 
+    /// <summary>False where one shell was fitted.</summary>
+    public bool HasFa { get; init; } = true;
+
     public IReadOnlyList<VoxelMap> Maps =>
     [
-        new(FaMap, "Fractional anisotropy of the tensor", fa),
+        .. Undetermined.Unless(HasFa, [new(FaMap, "Fractional anisotropy of the tensor", fa)], keep: [FaMap]),
         new(PeaksMap.Name, "Up to three directions of the bundles in RAS, scaled by their density", signal.Fibres, float.NaN),
         new(BundleSignal.ShellMeansMap, "Mean signal of each shell", signal.ShellMeans),
+        .. ShellDecay.MapsOf(signal.Decay),
         .. record.Bundles.Select(bundle => new VoxelMap(bundle.Path, $"{bundle.Name.Words}: its share of each voxel", bundle.Shares)),
     ];
 
@@ -47,9 +51,12 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
     public static BundleFit Load(ISavedFit saved)
     {
         (BundleRecord record, Vec3[] shapes) = BundleRecord.Read(saved);
-        var signal = new BundleSignal(saved.ReadMap(BundleSignal.ShellMeansMap, shapes.Length), saved.ReadMap(PeaksMap.Name, 3 * BundleSignal.MostFibres), saved.Gradients, shapes);
-        Image fa = saved.ReadWholeMap(FaMap);
-        return new(record, signal, RegionValues.Gather(fa, Region.Where(saved.Region.Grid, voxel => fa.Volumes[0][voxel] > 0)), new());
+        var signal = new BundleSignal(saved.ReadMap(BundleSignal.ShellMeansMap, shapes.Length), saved.ReadMap(PeaksMap.Name, 3 * BundleSignal.MostFibres), saved.Gradients, shapes)
+        {
+            Decay = ShellDecay.Load(saved),
+        };
+        Image fa = saved.ReadWholeMap(Undetermined.KeptName(saved, FaMap));
+        return new(record, signal, RegionValues.Gather(fa, Region.Where(saved.Region.Grid, voxel => fa.Volumes[0][voxel] > 0)), new()) { HasFa = !Undetermined.WasBlanked(saved, FaMap) };
     }
 
     public RegionValues Predict(GradientTable gradients) => signal.Predict(gradients, parallel);

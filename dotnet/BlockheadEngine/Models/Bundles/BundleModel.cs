@@ -97,7 +97,7 @@ internal sealed class BundleModel : IModel
             InputWarnings = problem.Warnings,
             OwnWarnings = [.. warnings, .. verdicts.Warnings([.. fitted.Select(one => one.Bundle)])],
         };
-        return new BundleFit(record, signal, new(head.Region, 1, maps.Quantities[0].Values), parallel);
+        return new BundleFit(record, signal, maps.Fa, parallel) { HasFa = problem.Gradients.TellsDiffusivity };
     }
 
     public IFit Load(ISavedFit saved) => BundleFit.Load(saved);

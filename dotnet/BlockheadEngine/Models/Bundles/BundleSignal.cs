@@ -19,7 +19,10 @@ internal sealed record BundleSignal(RegionValues ShellMeans, RegionValues Fibres
 
     private const int MostVoxelsForShape = 20_000, RunRows = 1024;
 
-    public long NumberCount => ShellMeans.Values.Length + 3L * Gradients.Shells.Count(shell => !shell.IsUnweighted);
+    /// <summary>Null where each shell has one b-value.</summary>
+    public ShellDecay? Decay { get; init; }
+
+    public long NumberCount => ShellMeans.Values.Length + 3L * Gradients.WeightedShells.Count() + (Decay?.NumberCount ?? 0);
 
     public static BundleSignal Fit(FitProblem problem, Head head, IEnumerable<(Bundle Bundle, Part[] Parts)> bundles, ParallelOptions parallel)
     {
@@ -37,7 +40,7 @@ internal sealed record BundleSignal(RegionValues ShellMeans, RegionValues Fibres
         });
         var signal = new BundleSignal(means, Merged(problem.Region, head, bundles), table, new Vec3[means.Width]);
         int[] rows = EvenSpread.Of([.. Enumerable.Range(0, problem.Region.Count).Where(row => !float.IsNaN(signal.Fibres[row][0]))], MostVoxelsForShape);
-        foreach ((int index, Shell shell) in table.Shells.Index().Where(pair => !pair.Item.IsUnweighted))
+        foreach ((int index, Shell shell) in table.Shells.Index().Where(pair => pair.Item != table.Baseline))
         {
             (Mat3 normal, Vec3 right) = (default, default);
             foreach (int row in rows)
@@ -52,7 +55,7 @@ internal sealed record BundleSignal(RegionValues ShellMeans, RegionValues Fibres
             signal.Shapes[index] = (normal + (1e-6 * normal.Row0.X + 1e-30) * Mat3.Identity).Inverse() * right;
         }
 
-        return signal;
+        return ShellDecay.IsNeeded(table) ? signal with { Decay = ShellDecay.Fit(problem, signal.Predict(table, parallel), means, parallel) } : signal;
     }
 
     public RegionValues Predict(GradientTable gradients, ParallelOptions parallel)
@@ -71,6 +74,7 @@ internal sealed record BundleSignal(RegionValues ShellMeans, RegionValues Fibres
                 }
             }
         });
+        Decay?.Apply(predicted, gradients, ShellMeans);
         return predicted;
     }
 

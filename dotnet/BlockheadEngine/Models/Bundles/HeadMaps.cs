@@ -22,10 +22,11 @@ internal sealed class HeadMaps
 
     public HeadMaps(Head head, double sigma, IEnumerable<(string Name, Image Image)> samples, ParallelOptions parallel)
     {
-        IReadOnlyList<VoxelMap> maps = TensorSolver.Fit(head.Samples, head.Gradients, sigma, parallel).Maps;
-        Quantity Map(string name) => new(name, maps.First(map => map.Name == name).Values.Values);
+        TensorFit tensors = TensorSolver.Fit(head.Samples, head.Gradients, sigma, parallel);
+        Quantity Map(string name) => new(name, tensors.Maps.First(map => map.Name == name).Values.Values);
         Quantities = [Map("fa"), Map("md"), Map("ad"), Map("rd"), .. samples.Select(sample => Sampled(sample.Name, sample.Image, head.Region, parallel))];
-        (float[] fa, float[] md) = (Quantities[0].Values, Quantities[1].Values);
+        (float[] fa, float[] md) = tensors.IsDetermined ? (Quantities[0].Values, Quantities[1].Values) : Guessed(tensors, head);
+        Fa = new(head.Region, 1, fa);
         var sums = new RegionValues(head.Region, 3);
         for (int row = 0; row < fa.Length; row++)
         {
@@ -40,8 +41,18 @@ internal sealed class HeadMaps
 
     public IReadOnlyList<Quantity> Quantities { get; }
 
+    /// <summary>The FA that bounds the bundles. From one shell it is only a guess.</summary>
+    public RegionValues Fa { get; }
+
     /// <summary>For each row, from 0 in grey matter, fluid or a mass to 1 in white matter.</summary>
     public float[] White { get; }
+
+    /// <summary>One shell gives neither value, but enough to bound a bundle: tissue is taken to have a typical MD, and what is darker than the tissue around it a higher one.</summary>
+    private static (float[] Fa, float[] Md) Guessed(TensorFit tensors, Head head)
+    {
+        double b = head.Gradients.BValues.Average();
+        return ([.. head.Level.Select((_, row) => (float)tensors.FaAtTypicalMd(row))], [.. head.Level.Zip(head.Gain, (level, gain) => (float)(TensorFit.TypicalMd + Math.Log(gain / level) / b))]);
+    }
 
     private static float Rise(double x) => (float)(1 / (1 + Math.Exp(-x)));
 

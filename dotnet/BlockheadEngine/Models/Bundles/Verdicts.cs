@@ -38,16 +38,11 @@ internal sealed class Verdicts
         slabDoubt = placement?.Seen < SoundBrainSeen ? $"The scan shows only {100 * placement.Seen:F0}% of a brain, so the atlas may be several mm out of place." : null;
     }
 
-    /// <summary>Refuses a table that cannot give both FA and fibre directions.</summary>
+    /// <summary>Refuses a table that cannot give fibre directions.</summary>
     public static void RequireShells(GradientTable table)
     {
         const int DegreeTwoHarmonics = 5;
-        if (table.Shells.Count < 2)
-        {
-            throw new BadInputException("The scan has one b-value only, so it has no FA or MD by which to bound and measure bundles. Include its b=0 volumes.");
-        }
-
-        if (table.Shells.Where(shell => !shell.IsUnweighted).Sum(shell => shell.Volumes.Length - 1) < DegreeTwoHarmonics)
+        if (table.WeightedShells.Sum(shell => shell.Volumes.Length - 1) < DegreeTwoHarmonics)
         {
             throw new BadInputException("Too few of the scan's volumes share a b-value. Bundles are found by comparing directions within a shell, which takes at least six.");
         }

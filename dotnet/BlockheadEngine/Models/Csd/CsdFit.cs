@@ -14,6 +14,9 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
 
     public RegionValues ShellMeans => shellMeans;
 
+    /// <summary>Null where each shell has one b-value.</summary>
+    public ShellDecay? Decay { get; init; }
+
     public PeaksMap Peaks => field ??= FodPeaks.Find(fod, response.Harmonics, parallel);
 
     /// <summary>The main shell's mean is the FOD's first coefficient, and counts once. As in any regression, a voxel has no more freedom than it has different measurements.</summary>
@@ -22,7 +25,7 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
         get
         {
             int measurements = response.Shells.Sum(shell => shell.IsUnweighted ? 1 : response.Gradients.ByDirection(shell.Volumes).Count);
-            return Math.Min(fod.Width + shellMeans.Width - 1L, measurements) * fod.Region.Count + response.NumberCount;
+            return Math.Min(fod.Width + shellMeans.Width - 1L, measurements) * fod.Region.Count + response.NumberCount + (Decay?.NumberCount ?? 0);
         }
     }
 
@@ -31,6 +34,7 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
         new(FodMap, "Fibre orientation distribution: spherical harmonics in MRtrix3's basis, in RAS", fod),
         Peaks.ToMap("Up to three FOD peaks in RAS, scaled by amplitude"),
         new(ShellMeansMap, "Signal averaged over all directions, for each shell by rising b", shellMeans),
+        .. ShellDecay.MapsOf(Decay),
     ];
 
     public IReadOnlyList<FitFile> Files => [new(Response.FileName, response.Write)];
@@ -59,6 +63,7 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
                 LaneRows.Store(signal, lane, predicted[firstRow + lane]);
             }
         });
+        Decay?.Apply(predicted, gradients, shellMeans);
         return predicted;
     }
 }

@@ -1,5 +1,6 @@
 using Blockhead.Compute;
 using Blockhead.Imaging;
+using Blockhead.Models.Tensor;
 
 namespace Blockhead.Models.Csd;
 
@@ -38,7 +39,15 @@ internal sealed class CsdModel : IModel
         control.Progress?.Invoke(new("response"));
         Response response = ResponseEstimator.Estimate(problem, lmax, control.Parallel);
         control.Progress?.Invoke(new("deconvolution"));
-        return CsdSolver.Fit(problem.Observed, problem.Sigma, response, control.Parallel);
+        if (!ShellDecay.IsNeeded(problem.Gradients))
+        {
+            return CsdSolver.Fit(problem.Observed, problem.Sigma, response, control.Parallel);
+        }
+
+        // A shell has one response, so a change of b from volume to volume would pass for fibres.
+        RegionValues levelled = TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel).Levelled(problem.Observed, problem.Gradients);
+        CsdFit fit = CsdSolver.Fit(levelled, problem.Sigma, response, control.Parallel);
+        return new(response, fit.Fod, fit.ShellMeans, control.Parallel) { Decay = ShellDecay.Fit(problem, fit.Predict(problem.Gradients), fit.ShellMeans, control.Parallel) };
     }
 
     public void Check(OptionValues options, Guides guides)
@@ -62,6 +71,6 @@ internal sealed class CsdModel : IModel
         }
 
         using Stream stream = saved.OpenFile(Response.FileName);
-        return new CsdFit(Response.Read(stream, new(lmax), saved.Gradients), fod, means, new());
+        return new CsdFit(Response.Read(stream, new(lmax), saved.Gradients), fod, means, new()) { Decay = ShellDecay.Load(saved) };
     }
 }

@@ -14,7 +14,7 @@ internal static class CsdTracts
     {
         CsdFit fit = CsdModel.Fit(problem, CsdModel.DefaultLmax(problem.Gradients), control);
         control.Progress?.Invoke(new("tracking"));
-        double air = problem.Sigma * (problem.Gradients.Shells[0].IsUnweighted ? UnweightedAboveAir : WeightedAboveAir);
+        double air = problem.Sigma * (problem.Gradients.Baseline is null ? WeightedAboveAir : UnweightedAboveAir);
         return Tracker.Track(new(fit.Peaks, row => fit.ShellMeans[row][0] > air), control.Parallel);
     }
 }

@@ -17,7 +17,7 @@ internal sealed record Response(Harmonics Harmonics, GradientTable Gradients, do
 
     /// <summary>The shell that sets the FOD's size: the weighted one with most volumes, and of those the highest.</summary>
     public static int MainShellOf(GradientTable table) =>
-        Enumerable.Range(0, table.Shells.Count).Where(shell => !table.Shells[shell].IsUnweighted).Reverse().MaxBy(shell => table.Shells[shell].Volumes.Length);
+        Enumerable.Range(0, table.Shells.Count).Where(shell => table.Shells[shell] != table.Baseline).Reverse().MaxBy(shell => table.Shells[shell].Volumes.Length);
 
     /// <summary>Reads the file of a fit to these volumes.</summary>
     public static Response Read(Stream stream, Harmonics harmonics, GradientTable gradients)

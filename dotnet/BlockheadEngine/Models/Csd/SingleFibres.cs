@@ -32,6 +32,7 @@ internal static class SingleFibres
         Shell shell = problem.Gradients.Shells[Response.MainShellOf(problem.Gradients)];
         RegionValues samples = Candidates(problem, shell);
         TensorFit tensors = TensorSolver.Fit(samples, problem.Gradients, problem.Sigma, parallel);
+        samples = tensors.Levelled(samples, problem.Gradients);
         var voxels = new SingleFibre[samples.Region.Count];
         double[] contrasts = new double[voxels.Length], linearities = new double[voxels.Length];
         Parallel.For(0, voxels.Length, parallel, row =>

@@ -23,13 +23,12 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
     /// <summary>As in any regression, a voxel has no more freedom than it has samples.</summary>
     public long DegreesOfFreedom => byRow.Sum(voxel => (long)Math.Min(PerSegment * voxel.Count() + PerVoxel, volumes));
 
+    /// <summary>False where one shell was fitted, which gives the segments' directions but not their tissue.</summary>
+    public bool IsDetermined { get; init; } = true;
+
     public IReadOnlyList<VoxelMap> Maps =>
     [
-        new(ParallelName, "Diffusivity along the segments, their weighted mean, mm²/s", WeightedMean(segment => segment.Parallel)),
-        new(PerpendicularName, "Extra-axonal diffusivity across the segments, their weighted mean, mm²/s", WeightedMean(segment => segment.Perpendicular)),
-        new(AxonalMap, "Intra-axonal volume fraction", axonal),
-        new(RestrictedMap, "Volume fraction of water that does not diffuse", restricted),
-        new("s0", "Signal without diffusion weighting", Map(voxel => voxel.Sum(segment => segment.Weight))),
+        .. Undetermined.Unless(IsDetermined, TissueMaps, keep: [AxonalMap, RestrictedMap]),
         new("segment_count", "Number of segments", Map(voxel => voxel.Count())),
         Peaks().ToMap("Up to three directions of the segments in RAS, scaled by their share of the signal"),
     ];
@@ -48,7 +47,7 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
                 Along(RestrictedMap, segment => restricted.Values[segment.Row]),
                 Along("weight", segment => segment.Weight),
             ];
-            return [new("tracts", "Segments that are joined end to end", Array.ConvertAll(tracts, Line), values)];
+            return [new("tracts", "Segments that are joined end to end", Array.ConvertAll(tracts, Line), IsDetermined ? values : [])];
         }
     }
 
@@ -61,6 +60,15 @@ internal sealed class MesoFtFit(FittedSegment[] segments, RegionValues axonal, R
     };
 
     private Region Region => axonal.Region;
+
+    private VoxelMap[] TissueMaps =>
+    [
+        new(ParallelName, "Diffusivity along the segments, their weighted mean, mm²/s", WeightedMean(segment => segment.Parallel)),
+        new(PerpendicularName, "Extra-axonal diffusivity across the segments, their weighted mean, mm²/s", WeightedMean(segment => segment.Perpendicular)),
+        new(AxonalMap, "Intra-axonal volume fraction", axonal),
+        new(RestrictedMap, "Volume fraction of water that does not diffuse", restricted),
+        new("s0", "Signal without diffusion weighting", Map(voxel => voxel.Sum(segment => segment.Weight))),
+    ];
 
     public RegionValues Predict(GradientTable gradients)
     {

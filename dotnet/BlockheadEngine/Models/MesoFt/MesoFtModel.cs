@@ -31,12 +31,17 @@ internal sealed class MesoFtModel : IModel
             (axonal.Values[voxel.Row], restricted.Values[voxel.Row]) = voxel.Fractions;
         }
 
-        return new MesoFtFit(FittedSegment.Collect(field, problem.Sigma, options.Integer(MinSegments)!.Value), axonal, restricted, problem.Gradients.Count);
+        return new MesoFtFit(FittedSegment.Collect(field, problem.Sigma, options.Integer(MinSegments)!.Value), axonal, restricted, problem.Gradients.Count)
+        {
+            IsDetermined = problem.Gradients.TellsDiffusivity,
+        };
     }
 
     public IFit Load(ISavedFit saved)
     {
         using Stream stream = saved.OpenFile(SegmentTable.FileName);
-        return new MesoFtFit(SegmentTable.Read(stream, saved.Region), saved.ReadMap(MesoFtFit.AxonalMap, 1), saved.ReadMap(MesoFtFit.RestrictedMap, 1), saved.Gradients.Count);
+        bool isDetermined = !Undetermined.WasBlanked(saved, MesoFtFit.AxonalMap);
+        RegionValues Read(string map) => Undetermined.Read(saved, map, 1);
+        return new MesoFtFit(SegmentTable.Read(stream, saved.Region), Read(MesoFtFit.AxonalMap), Read(MesoFtFit.RestrictedMap), saved.Gradients.Count) { IsDetermined = isDetermined };
     }
 }

@@ -23,7 +23,7 @@ internal static class Survey
     public static float Prepare(Field field, GradientTable gradients, ParallelOptions parallel)
     {
         Vector3[] axes = [.. new Hemisphere(8).Directions.Select(axis => axis.ToSingle())];
-        Shell[] weighted = [.. gradients.Shells.Where(shell => !shell.IsUnweighted)];
+        Shell[] weighted = [.. gradients.WeightedShells];
         int samples = weighted.Sum(shell => shell.Volumes.Length), spare = samples - weighted.Length - 3;
         float[] evidence = new float[field.Region.Count], peaks = new float[field.Region.Count], rivals = new float[field.Region.Count], diffusivities = new float[field.Region.Count];
         Parallel.ForEach(field.Voxels, parallel, voxel =>
@@ -36,7 +36,7 @@ internal static class Survey
             // Averaged or denoised scans vary less than sigma says.
             evidence[voxel.Row] = explained / (spare < 10 ? 1 : Math.Clamp((squares - explained) / spare, 0.1f, 1));
             voxel.Contrast = squares / samples;
-            diffusivities[voxel.Row] = ApparentDiffusivity(field, voxel, gradients.Shells);
+            diffusivities[voxel.Row] = gradients.TellsDiffusivity ? ApparentDiffusivity(field, voxel, gradients.Shells) : AssumedDiffusivity;
             Seed(field, voxel, best, diffusivities[voxel.Row]);
         });
         Parallel.ForEach(field.Voxels, parallel, voxel =>
@@ -75,9 +75,8 @@ internal static class Survey
 
     private static float Mean(Field field, Voxel voxel, Shell shell) => shell.Volumes.Average(volume => SegmentSignal.Floats(field.Observed(voxel))[volume]);
 
-    private static float ApparentDiffusivity(Field field, Voxel voxel, IReadOnlyList<Shell> shells) => shells.Count < 2
-        ? AssumedDiffusivity
-        : (float)Math.Clamp(Math.Log(Mean(field, voxel, shells[0]) / Mean(field, voxel, shells[^1])) / ((shells[^1].B - shells[0].B) * SegmentSignal.DiffusivityUnit), 0.1, 3);
+    private static float ApparentDiffusivity(Field field, Voxel voxel, IReadOnlyList<Shell> shells) =>
+        (float)Math.Clamp(Math.Log(Mean(field, voxel, shells[0]) / Mean(field, voxel, shells[^1])) / ((shells[^1].B - shells[0].B) * SegmentSignal.DiffusivityUnit), 0.1, 3);
 
     private static void Seed(Field field, Voxel voxel, Vector3 direction, float diffusivity)
     {

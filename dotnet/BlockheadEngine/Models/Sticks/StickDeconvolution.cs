@@ -38,7 +38,7 @@ internal sealed class StickDeconvolution(SticksScheme scheme)
     /// <summary>Without a b=0 volume, the two lowest shells are extended back to it.</summary>
     private Lanes Unweighted(ReadOnlySpan<Lanes> samples)
     {
-        (Shell low, Shell next) = (scheme.Shells[0], scheme.Shells[1]);
+        (Shell low, Shell next) = (scheme.Shells[0], scheme.SecondShell);
         Lanes mean = SticksScheme.Mean(low, samples);
         return low.IsUnweighted ? mean : mean * Exp(Clamp(Log(mean / SticksScheme.Mean(next, samples)) * (B(low) / (B(next) - B(low))), 0, 5));
     }

@@ -19,7 +19,7 @@ internal sealed class SticksScheme
     public SticksScheme(GradientTable gradients)
     {
         Shells = [.. gradients.Shells];
-        Weighted = [.. Shells.Where(shell => !shell.IsUnweighted)];
+        (Weighted, SecondShell) = ([.. gradients.WeightedShells], gradients.SecondShell);
         int[] volumes = [.. Weighted.SelectMany(shell => shell.Volumes)];
         DirectionCount = gradients.ByDirection(volumes).Count;
         if (DirectionCount < DirectionsPerStick)
@@ -27,9 +27,9 @@ internal sealed class SticksScheme
             throw new BadInputException($"The model 'sticks' needs at least {DirectionsPerStick} different gradient directions, and the scan has {DirectionCount}.");
         }
 
-        if (Shells.Length < 2)
+        if (!gradients.TellsDiffusivity)
         {
-            throw new BadInputException($"The model 'sticks' needs a b=0 volume or a second shell to tell S0 from diffusivity, and the scan has only b={Shells[0].B:F0}.");
+            throw new BadInputException($"The model 'sticks' needs a b=0 volume or a second shell to tell S0 from diffusivity, and the scan has only b={gradients.BValues.Average():F0}.");
         }
 
         Vec3 Moment(int axis) => volumes.Select(volume => gradients.DirectionsRas[volume]).Aggregate(Vec3.Zero, (sum, g) => sum + g[axis] * g);
@@ -49,6 +49,8 @@ internal sealed class SticksScheme
     public Shell[] Shells { get; }
 
     public Shell[] Weighted { get; }
+
+    public Shell SecondShell { get; }
 
     public float[] B { get; }
 

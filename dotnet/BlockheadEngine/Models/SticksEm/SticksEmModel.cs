@@ -96,7 +96,7 @@ internal sealed class SticksEmModel : IModel
             throw new BadInputException($"The model '{Name}' needs {DirectionsForAStick} gradient directions for each stick, so at least {needed}, but the scan has {directions}.");
         }
 
-        return gradients.Shells.Count > 1
+        return gradients.TellsDiffusivity
             ? Math.Min(directions / DirectionsForAStick, Mixture.MostSticks)
             : throw new BadInputException($"The model '{Name}' needs a b=0 volume or a second shell. With one b-value the ball's fraction cannot be told from its diffusivity.");
     }

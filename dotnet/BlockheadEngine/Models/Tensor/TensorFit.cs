@@ -10,7 +10,7 @@ namespace Blockhead.Models.Tensor;
 internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelOptions parallel) : IFit
 {
     public const int Components = 6;
-    public const string S0Map = "s0", TensorMap = "tensor", SlicerFile = "dti.nrrd";
+    public const string SlicerFile = "dti.nrrd";
 
     /// <summary>Of brain tissue, in mm²/s.</summary>
     public const double TypicalMd = 0.8e-3;
@@ -20,6 +20,11 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
 
     private const int RunRows = 1024;
 
+    private const string S0Map = "s0", TensorMap = "tensor";
+
+    /// <summary>False where one shell was fitted. S0 and the tensor are then one pair of many with the same signal and axes, and their maps are blank.</summary>
+    public bool IsDetermined { get; init; } = true;
+
     public RegionValues S0 => s0;
 
     public RegionValues Tensors => tensors;
@@ -28,7 +33,10 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
 
     public IReadOnlyList<VoxelMap> Maps => field ??= DeriveMaps();
 
-    public IReadOnlyList<FitFile> Files => [new(SlicerFile, stream => NrrdWriter.WriteTensors(stream, s0.Region, MatrixOf))];
+    public IReadOnlyList<FitFile> Files => [new(SlicerFile, stream => NrrdWriter.WriteTensors(stream, s0.Region, row => IsDetermined ? MatrixOf(row) : double.NaN * Mat3.Identity))];
+
+    public static TensorFit Load(ISavedFit saved) =>
+        new(Undetermined.Read(saved, S0Map, 1), Undetermined.Read(saved, TensorMap, Components), Threads.One) { IsDetermined = !Undetermined.WasBlanked(saved, S0Map) };
 
     /// <summary>The weights that turn a tensor's components into the logarithm of its attenuation.</summary>
     public static double[] Weights(double b, Vec3 g) => [-b * g.X * g.X, -b * g.Y * g.Y, -b * g.Z * g.Z, -2 * b * g.X * g.Y, -2 * b * g.X * g.Z, -2 * b * g.Y * g.Z];
@@ -52,11 +60,41 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
         return predicted;
     }
 
+    /// <summary>The fitted samples as they would be at their shells' mean b, by each voxel's tensor.</summary>
+    public RegionValues Levelled(RegionValues samples, GradientTable gradients)
+    {
+        RegionValues levelled = samples with { Values = [.. samples.Values] };
+        Shell[] jittered = [.. gradients.Shells.Where(shell => shell.IsJittered)];
+        Parallel.For(0, samples.Region.Count, parallel, row =>
+        {
+            Mat3 tensor = MatrixOf(row);
+            foreach (Shell shell in jittered)
+            {
+                foreach (int volume in shell.Volumes)
+                {
+                    Vec3 g = gradients.DirectionsRas[volume];
+                    levelled[row][volume] *= (float)Math.Exp((gradients.BValues[volume] - shell.B) * g.Dot(tensor * g));
+                }
+            }
+        });
+        return levelled;
+    }
+
+    /// <summary>The FA that a voxel would have with <see cref="TypicalMd"/>. One shell gives that much.</summary>
+    public double FaAtTypicalMd(int row)
+    {
+        Vec3 values = MatrixOf(row).SymmetricEigen().Values, ones = new(1, 1, 1);
+        return Fa(Vec3.Max(values + (TypicalMd - values.Dot(ones) / 3) * ones, Vec3.Zero));
+    }
+
     public Mat3 MatrixOf(int row)
     {
         Span<float> d = tensors[row];
         return new(new(d[0], d[3], d[4]), new(d[3], d[1], d[5]), new(d[4], d[5], d[2]));
     }
+
+    private static double Fa(Vec3 values) =>
+        (values.X + values.Y + values.Z) / 3 is > 0 and var mean ? Math.Sqrt(1.5) * (values - new Vec3(mean, mean, mean)).Length / values.Length : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Predict(ReadOnlySpan<float> weights, int first, int end, RegionValues predicted)
@@ -90,9 +128,8 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
 
             // An older fit may hold a negative eigenvalue, which would put FA above 1.
             values = Vec3.Max(values, Vec3.Zero);
-            double mean = (values.X + values.Y + values.Z) / 3;
-            double anisotropy = mean > 0 ? Math.Sqrt(1.5) * (values - new Vec3(mean, mean, mean)).Length / values.Length : 0;
-            md.Values[row] = (float)mean;
+            double anisotropy = IsDetermined ? Fa(values) : FaAtTypicalMd(row);
+            md.Values[row] = (float)((values.X + values.Y + values.Z) / 3);
             fa.Values[row] = (float)anisotropy;
             ad.Values[row] = (float)values.X;
             rd.Values[row] = (float)((values.Y + values.Z) / 2);
@@ -101,16 +138,17 @@ internal sealed class TensorFit(RegionValues s0, RegionValues tensors, ParallelO
             peak.Abs().ToSingle().CopyTo(colour[row]);
         });
 
-        return
+        VoxelMap[] maps =
         [
             new("fa", "Fractional anisotropy", fa),
             new("md", "Mean diffusivity, mm²/s", md),
             new("ad", "Axial diffusivity, mm²/s", ad),
             new("rd", "Radial diffusivity, mm²/s", rd),
             new("colour_fa", "FA times the principal direction: red is left-right, green front-back, blue up-down", colour),
-            peaks.ToMap("Principal direction in RAS, scaled by FA"),
+            peaks.ToMap(IsDetermined ? "Principal direction in RAS, scaled by FA" : "Principal direction in RAS, scaled by the FA that a typical MD would give"),
             new(S0Map, "Signal without diffusion weighting", s0),
             new(TensorMap, "Tensor in RAS, mm²/s: xx, yy, zz, xy, xz, yz", tensors),
         ];
+        return Undetermined.Unless(IsDetermined, maps, keep: [S0Map, TensorMap]);
     }
 }

@@ -1,5 +1,3 @@
-using Blockhead.Compute;
-
 namespace Blockhead.Models.Tensor;
 
 /// <summary>One diffusion tensor a voxel, by Rician maximum likelihood: the yardstick for every other model.</summary>
@@ -15,5 +13,5 @@ internal sealed class TensorModel : IModel
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control) =>
         TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel);
 
-    public IFit Load(ISavedFit saved) => new TensorFit(saved.ReadMap(TensorFit.S0Map, 1), saved.ReadMap(TensorFit.TensorMap, TensorFit.Components), Threads.One);
+    public IFit Load(ISavedFit saved) => TensorFit.Load(saved);
 }

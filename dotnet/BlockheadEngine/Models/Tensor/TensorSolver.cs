@@ -67,13 +67,13 @@ internal sealed class TensorSolver
         products = new(Pairs, volumes, (pair, volume) => pairs[volume][pair]);
         (samples, weights, pulls, runSamples) = (new(volumes), new(volumes), new(volumes), new float[RunRows * volumes]);
         lowestB = (float)(DiffusivityUnit * gradients.Shells[0].B);
-        gapB = gradients.TellsDiffusivity ? (float)(DiffusivityUnit * gradients.Shells[1].B) - lowestB : 0;
+        gapB = gradients.TellsDiffusivity ? (float)(DiffusivityUnit * gradients.SecondShell.B) - lowestB : 0;
         startingDiffusivity = (float)(Math.Min(TensorFit.TypicalMd, 1 / gradients.Shells[^1].B) / DiffusivityUnit);
     }
 
     public static TensorFit Fit(RegionValues observed, GradientTable gradients, double sigma, ParallelOptions parallel)
     {
-        var fit = new TensorFit(new(observed.Region, 1), new(observed.Region, TensorFit.Components), parallel);
+        var fit = new TensorFit(new(observed.Region, 1), new(observed.Region, TensorFit.Components), parallel) { IsDetermined = gradients.TellsDiffusivity };
         Parallel.For(0, (observed.Region.Count + RunRows - 1) / RunRows, parallel, () => new TensorSolver(gradients), (run, _, solver) =>
         {
             int first = run * RunRows, count = Math.Min(RunRows, observed.Region.Count - first);

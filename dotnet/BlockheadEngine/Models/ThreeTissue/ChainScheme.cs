@@ -12,7 +12,7 @@ internal sealed class ChainScheme
         LevelB = [.. levels.Select(level => (float)(level.Key * Draw.DiffusivityUnit))];
         LevelEnds = [.. levels.Select((_, n) => levels.Take(n + 1).Sum(level => level.Count()))];
         Gradients = [.. levels.SelectMany((level, n) => level.SelectMany(volume => (Math.Sqrt(LevelB[n]) * gradients.DirectionsRas[volume]).ToArray())).Select(x => (float)x)];
-        MainB = (float)(gradients.Shells.First(shell => !shell.IsUnweighted).B * Draw.DiffusivityUnit);
+        MainB = (float)(gradients.WeightedShells.First().B * Draw.DiffusivityUnit);
     }
 
     /// <summary>Each sample's place in the gradient table.</summary>

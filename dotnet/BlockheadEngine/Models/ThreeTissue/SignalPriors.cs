@@ -63,21 +63,20 @@ internal sealed record SignalPriors(Spread[] Signals, bool[] Found)
 
     private static Candidate[] Candidates(FitProblem problem, ParallelOptions parallel)
     {
-        Shell main = problem.Gradients.Shells.First(shell => !shell.IsUnweighted);
+        Shell main = problem.Gradients.WeightedShells.First();
         Shell[] shells = [.. problem.Gradients.Shells.Where(shell => shell.B <= Math.Max(main.B, HighestB))];
         int[] volumes = [.. shells.SelectMany(shell => shell.Volumes)];
         var image = new Image(problem.Scan.Grid, [.. volumes.Select(volume => problem.Scan.Image.Volumes[volume])]);
         float[] level = VoxelPower.RootMeanSquare(problem.Scan.Image, shells[0].Volumes);
         int[] bright = EvenSpread.Of(Region.Where(image.Grid, voxel => level[voxel] > AboveAir * problem.Sigma).Voxels, MostCandidates);
         int[] usable = Array.FindAll(bright, voxel => image.Volumes.All(volume => float.IsFinite(volume[voxel]) && volume[voxel] >= 0));
-
-        // One shell alone says nothing of diffusivity.
-        if (shells.Length < 2 || usable.Length == 0)
+        GradientTable table = problem.Gradients.Select(volumes);
+        if (!table.TellsDiffusivity || usable.Length == 0)
         {
             return [];
         }
 
-        TensorFit tensors = TensorSolver.Fit(RegionValues.Gather(image, new(image.Grid, usable)), problem.Gradients.Select(volumes), problem.Sigma, parallel);
+        TensorFit tensors = TensorSolver.Fit(RegionValues.Gather(image, new(image.Grid, usable)), table, problem.Sigma, parallel);
         float[] Map(string name) => tensors.Maps.Single(map => map.Name == name).Values.Values;
         return [.. tensors.S0.Values.Zip(Map("md"), Map("fa")).Select(voxel =>
         {

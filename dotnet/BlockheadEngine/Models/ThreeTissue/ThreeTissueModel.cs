@@ -43,6 +43,11 @@ internal sealed class ThreeTissueModel : IModel
 
     public IFit Fit(FitProblem problem, OptionValues options, FitControl control)
     {
+        if (!problem.Gradients.TellsDiffusivity)
+        {
+            throw new BadInputException($"The model '{Name}' needs a b=0 volume or a second shell. It tells tissues apart by how their signals decay, which one b-value does not show.");
+        }
+
         control.Progress?.Invoke(new("priors"));
         int side = options.Integer(Tile)!.Value, thinning = (options.Integer(Sweeps)!.Value + DrawsPerChain - 1) / DrawsPerChain;
         SignalPriors signals = SignalPriors.Estimate(problem, control.Parallel);

@@ -82,13 +82,12 @@ public class ThreeTissueModelTests
     }
 
     [Theory]
-    [InlineData(0, 25)]
-    [InlineData(2, 25)]
-    [InlineData(2, 1e-3)]
-    [InlineData(2, 1e5)]
-    public void A_stopped_fit_has_fractions_but_claims_no_uncertainty(int unweighted, double sigma)
+    [InlineData(25)]
+    [InlineData(1e-3)]
+    [InlineData(1e5)]
+    public void A_stopped_fit_has_fractions_but_claims_no_uncertainty(double sigma)
     {
-        FitResult result = Fit(Mixtures.Scan(0, 2, Sigma, Synthetic.Table(unweighted, 20)), 20, [], new() { Stop = new(canceled: true) }, sigma);
+        FitResult result = Fit(Mixtures.Scan(0, 2, Sigma, Synthetic.Table(2, 20)), 20, [], new() { Stop = new(canceled: true) }, sigma);
 
         Assert.True(result.Report.StoppedEarly);
         Assert.All(result.Map("tissue_rgb").Chunk(3), rgb => Assert.Equal(1, rgb.Sum(), 1e-3));

@@ -32,11 +32,19 @@ internal static class EquationKernels
             for (int shell = 0; shell < scan.Shells; shell++)
             {
                 int start = scan.ShellStarts[shell], end = scan.ShellStarts[shell + 1];
-                float offset = scan.InTissue != 0 ? MeanSignal(scan.Gradients, start, end, tissue, fibre) : 0;
+                float offset = 0, slope = 0;
+                for (int j = start; j < end && scan.InTissue != 0; j++)
+                {
+                    float value = tissue.Signal(scan.Gradients[j].B, fibre.Dot(scan.Gradients[j].Direction));
+                    offset += value;
+                    slope += value * scan.Jitter[j];
+                }
+
+                offset /= end - start;
                 for (int j = start; j < end; j++)
                 {
                     FlatGradient gradient = scan.Gradients[j];
-                    float cos = fibre.Dot(gradient.Direction), value = tissue.Signal(gradient.B, cos), own = value - offset;
+                    float cos = fibre.Dot(gradient.Direction), value = tissue.Signal(gradient.B, cos) - slope * scan.Jitter[j], own = value - offset;
                     float target = targets[j], other = image[1 + j], mixture = overlap * own + other;
                     float residual = target - weight * mixture, residualWithout = target - weightWithout * other, change = displaced * mixture + own;
                     loss += residual * residual;
@@ -82,16 +90,5 @@ internal static class EquationKernels
         }
 
         work.Results[job.Result * Wide.Count + slot] = total;
-    }
-
-    private static float MeanSignal(ArrayView<FlatGradient> gradients, int start, int end, FlatTissue tissue, Float3 fibre)
-    {
-        float total = 0;
-        for (int j = start; j < end; j++)
-        {
-            total += tissue.Signal(gradients[j].B, fibre.Dot(gradients[j].Direction));
-        }
-
-        return total / (end - start);
     }
 }

@@ -30,6 +30,7 @@ internal sealed class GpuCanvas : Canvas, IDisposable
             SignalFloors = UploadRows(SignalFloors),
             Gains = UploadRows(Gains),
             Gradients = Upload<FlatGradient>([.. Scheme.Directions.Zip(Scheme.B, (direction, b) => new FlatGradient(Float3.Of(direction), b))]),
+            Jitter = Upload<float>(Scheme.Jitter),
             ShellStarts = Upload<int>([.. Scheme.Shells.Select(shell => shell.Start), Scheme.Count]),
             Terms = Upload<Term>(TermSet.AllTerms),
             Volumes = Scheme.Count,

@@ -77,7 +77,7 @@ internal static class ImageKernels
         for (int shell = 0; shell < scan.Shells; shell++)
         {
             int start = scan.ShellStarts[shell], end = scan.ShellStarts[shell + 1];
-            float power = 0, mean = means[shell], level = 0;
+            float power = 0, mean = means[shell], level = 0, slope = 0;
             for (int j = start; j < end; j++)
             {
                 power += sums[j] * sums[j];
@@ -103,8 +103,15 @@ internal static class ImageKernels
             {
                 deviance += RicianScalar.Loss(y[j], weight * sums[j] + level);
                 targets[j] -= scan.InTissue != 0 ? mean : 0;
+                slope += scan.InTissue != 0 ? targets[j] * scan.Jitter[j] : 0;
             }
 
+            for (int j = start; j < end && slope != 0; j++)
+            {
+                targets[j] -= slope * scan.Jitter[j];
+            }
+
+            deviance -= slope * slope;
             means[shell] = mean;
             results[1 + shell] = mean;
         }
@@ -143,19 +150,20 @@ internal static class ImageKernels
         for (int shell = 0; shell < scan.Shells; shell++)
         {
             int start = scan.ShellStarts[shell], end = scan.ShellStarts[shell + 1];
-            float total = 0;
+            float total = 0, slope = 0;
             for (int j = start; j < end; j++)
             {
                 FlatGradient gradient = scan.Gradients[j];
                 float value = overlap * tissue.Signal(gradient.B, fibre.Dot(gradient.Direction));
                 sums[j] += value;
                 total += value;
+                slope += value * scan.Jitter[j];
             }
 
             float mean = total / (end - start);
             for (int j = start; j < end && scan.InTissue != 0; j++)
             {
-                sums[j] -= mean;
+                sums[j] -= mean + slope * scan.Jitter[j];
             }
         }
     }

@@ -16,6 +16,9 @@ internal struct Resident
 
     public ArrayView<FlatGradient> Gradients;
 
+    /// <summary>As <see cref="Rendering.Scheme.Jitter"/>.</summary>
+    public ArrayView<float> Jitter;
+
     /// <summary>Each shell's first volume, and then the number of volumes.</summary>
     public ArrayView<int> ShellStarts;
 

@@ -146,10 +146,16 @@ internal sealed class BrickRows(Layout layout, Canvas canvas, RegionValues obser
                 lift = mean / covered + gap - mean;
             }
 
-            Lanes total = Lanes.Zero, score = Lanes.Zero;
+            // The background's slope in b is free, so it takes its part of every pull.
+            Lanes total = Lanes.Zero, score = Lanes.Zero, slope = Lanes.Zero;
+            for (int j = start; j < end && filled is not null && scheme.IsJittered[shell]; j++)
+            {
+                slope += (RicianWide.Target(samples[j], predicted[j] + lift) - predicted[j] - lift) * scheme.Jitter[j];
+            }
+
             for (int j = start; j < end; j++)
             {
-                Lanes nu = predicted[j] + lift, information = shares[j] = Information(nu), pull = RicianWide.Target(samples[j], nu) - nu;
+                Lanes nu = predicted[j] + lift, information = shares[j] = Information(nu), pull = RicianWide.Target(samples[j], nu) - nu - slope * scheme.Jitter[j];
                 roots[j] = Sqrt(information);
                 residuals[j] = pull / roots[j];
                 (total, score, squares) = (total + information, score + pull, MulAdd(pull, pull, squares));

@@ -38,7 +38,7 @@ internal static class Compartments
             }
 
             (Lanes ofTissue, Lanes ofWater) = unmixer.Split(left);
-            Lanes whole = Max(Max(drawn[0] - soaked, 0) + ofTissue + ofWater, 1e-30f);
+            Lanes whole = Max(Max(unmixer.Unweighted(drawn[0], soaked), 0) + ofTissue + ofWater, 1e-30f);
             (fill[brick], tissue[brick], water[brick]) = (Clamp(layout.Fill[brick], 0, 1), ofTissue / whole, ofWater / whole);
         }
 
@@ -57,6 +57,9 @@ internal static class Compartments
     {
         private readonly (float Count, float Tissue, float Water)[] decays =
             [.. gradients.Shells.Select(shell => ((float)shell.Volumes.Length, (float)Math.Exp(-shell.B * TissueDiffusivity), (float)Math.Exp(-shell.B * WaterDiffusivity)))];
+
+        /// <summary>What a baseline would hold at b=0, less its water.</summary>
+        public Lanes Unweighted(Lanes baseline, Lanes water) => gradients.Shells[0].IsUnweighted ? baseline - water : (baseline - water * decays[0].Water) / decays[0].Tissue;
 
         public float WaterDecay(int shell) => decays[shell].Water;
 

@@ -14,8 +14,8 @@ internal static class TissueMeter
     /// <param name="canvas">As the search left it, with these blocks on it.</param>
     public static IReadOnlyList<Block> Measure(IReadOnlyList<Block> found, FitProblem problem, Canvas canvas, FitControl control)
     {
-        // Without an unweighted volume, a lower S0 cannot be told from a lower MD.
-        if (canvas.Scheme.FirstWeighted == 0)
+        // On one shell, a lower S0 cannot be told from a lower MD.
+        if (!problem.Gradients.TellsDiffusivity)
         {
             return [.. found.Select(block => block with { Errors = default })];
         }

@@ -5,7 +5,7 @@ namespace Blockhead.Models.Blocks.Rendering;
 
 /// <summary>One block's signal in every volume (thesis Eq. 2.5). It is a buffer, so each thread has its own.</summary>
 /// <param name="unit">The intensity that counts as 1.</param>
-/// <param name="centred">Whether to take out each shell's mean, which a free background would absorb.</param>
+/// <param name="centred">Whether to take out each shell's mean and slope in b, which a free background would absorb.</param>
 internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
 {
     /// <summary>Beyond this many halvings there is no signal, only slow subnormal numbers.</summary>
@@ -44,6 +44,10 @@ internal sealed class BlockSignal(Scheme scheme, double unit, bool centred)
             }
 
             Offsets[shell] = sum * (centred ? 1f / (end - start) : 0);
+            if (centred && scheme.IsJittered[shell])
+            {
+                scheme.RemoveSlope(values, shell);
+            }
         }
     }
 

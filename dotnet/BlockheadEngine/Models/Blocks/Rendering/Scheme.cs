@@ -20,7 +20,14 @@ internal sealed class Scheme
             Shells[shell] = (start, start + table.Shells[shell].Volumes.Length);
         }
 
-        FirstWeighted = table.Shells[0].IsUnweighted ? Shells[0].End : 0;
+        FirstWeighted = table.Baseline is null ? 0 : Shells[0].End;
+        Jitter = [.. table.Shells.SelectMany(shell =>
+        {
+            double[] offsets = Array.ConvertAll(shell.Volumes, volume => table.BValues[volume] - shell.B);
+            double scale = shell.IsJittered ? 1 / Math.Sqrt(offsets.Sum(offset => offset * offset)) : 0;
+            return offsets.Select(offset => (float)(scale * offset));
+        })];
+        IsJittered = [.. table.Shells.Select(shell => shell.IsJittered)];
     }
 
     /// <summary>The table's row for each of our columns.</summary>
@@ -34,7 +41,31 @@ internal sealed class Scheme
 
     public int FirstWeighted { get; }
 
+    /// <summary>Each column's b less its shell's mean, as a unit vector for each shell: the shape of a background's slope in b. Zero where the shell has one b.</summary>
+    public float[] Jitter { get; }
+
+    /// <summary>By shell.</summary>
+    public bool[] IsJittered { get; }
+
     public int Count => Volumes.Length;
+
+    /// <summary>Takes from a shell's columns their slope in b, and returns it.</summary>
+    public Lanes RemoveSlope(Span<Lanes> columns, int shell)
+    {
+        (int start, int end) = Shells[shell];
+        Lanes slope = Lanes.Zero;
+        for (int j = start; j < end; j++)
+        {
+            slope += columns[j] * Jitter[j];
+        }
+
+        for (int j = start; j < end; j++)
+        {
+            columns[j] -= slope * Jitter[j];
+        }
+
+        return slope;
+    }
 
     public Lanes Mean(ReadOnlySpan<Lanes> columns, int shell)
     {

@@ -8,7 +8,7 @@ namespace Blockhead.Models.Blocks.Search;
 /// <summary>
 /// The data and the current model's image of them, in units of sigma. Moves are priced by squared error against
 /// Rician targets, which bounds the change in -2 log L from above. In tissue, targets and image are held less
-/// their shell means: that is the free background, projected out.
+/// their shell means, and their slope where b varies within a shell: that is the free background, projected out.
 /// </summary>
 /// <remarks>A canvas, its sketches and their linearizers hold all the search's work on samples, for the processor or for a GPU.</remarks>
 internal abstract class Canvas
@@ -45,7 +45,7 @@ internal abstract class Canvas
     /// <summary>Whether blocks are drawn with exact overlap.</summary>
     public bool Exact { get; private set; }
 
-    public long BackgroundParameters => InTissue ? (long)Bricks.Region.Count * Shells + Gain.ParameterCount : 0;
+    public long BackgroundParameters => InTissue ? (long)Bricks.Region.Count * (Shells + Scheme.IsJittered.Count(true)) + Gain.ParameterCount : 0;
 
     /// <summary>-2 log L as of each brick's last <see cref="Refresh"/>.</summary>
     public double Deviance => constantDeviance + Deviances.Sum();

@@ -105,6 +105,12 @@ internal sealed class SimdCanvas : Canvas
             {
                 target[j] -= mean;
             }
+
+            if (InTissue && Scheme.IsJittered[shell])
+            {
+                Lanes slope = Scheme.RemoveSlope(target, shell);
+                deviance -= slope * slope;
+            }
         }
 
         Deviances[brick] = Wide.Sum(deviance);

@@ -22,7 +22,7 @@ internal static class BundlePage
         {
             // A bundle goes beside its partner, whatever lies between their names.
             record = record with { Bundles = [.. record.Bundles.GroupBy(bundle => bundle.Name.Pair).SelectMany(pair => pair)] };
-            return Html.Page("named bundles", "bundles", Body(record, Scan(region.Grid, gradients), new(record, surfaces, fa, region)), $"{Credit(record)}Letters give directions: {LetteredFigure.Meaning}.");
+            return Html.Page("named bundles", "bundles", Body(record, Scan(region.Grid, gradients), gradients.TellsDiffusivity ? "FA" : "the FA that a typical MD would give,", new(record, surfaces, fa, region)), $"{Credit(record)}Letters give directions: {LetteredFigure.Meaning}.");
         }
         finally
         {
@@ -30,7 +30,7 @@ internal static class BundlePage
         }
     }
 
-    private static string Body(BundleRecord record, string scan, BundlePictures pictures)
+    private static string Body(BundleRecord record, string scan, string anatomy, BundlePictures pictures)
     {
         Measure[] measures = Measure.All(record);
         return $"""
@@ -39,7 +39,7 @@ internal static class BundlePage
             {Warnings([.. record.InputWarnings.Concat(record.OwnWarnings).Distinct()])}
             {pictures.Overview()}
             <section><h2>On the scan</h2>
-            <p class="note">Each outline is where a plane of the scan's own voxels cuts a bundle, over FA from 0 (black) to {BundlePictures.WhiteFa} (white). Outlines should follow bright white matter.
+            <p class="note">Each outline is where a plane of the scan's own voxels cuts a bundle, over {anatomy} from 0 (black) to {BundlePictures.WhiteFa} (white). Outlines should follow bright white matter.
             Planes are counted from 0 and shown in the radiological convention.{(record.HasRegion ? " The white line is the region." : "")}</p>
             {pictures.Slices()}</section>
             {ValueTables.Values(record, measures)}

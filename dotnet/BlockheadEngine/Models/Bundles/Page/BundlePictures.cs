@@ -98,7 +98,7 @@ internal sealed class BundlePictures
 
     private string Small(View view, Bundle bundle, string caption)
     {
-        int first = Array.FindIndex(bundle.Profile.GetValueOrDefault("fa", []), double.IsFinite);
+        int first = Array.FindIndex(bundle.Profile.GetValueOrDefault(BundleMeter.Density, []), double.IsFinite);
         Vec3? start = first < 0 ? null : small.Place(view, ProfileCards.Node(bundle, first)) / PixelsPerUnit;
         return Figure(small, view, [bundle], caption).ToHtml(marks: start is { IsFinite: true } at ? $"""<circle class="start" cx="{at.X:F1}" cy="{at.Y:F1}" r="3.5"/>""" : "");
     }
