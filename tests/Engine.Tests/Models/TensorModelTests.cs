@@ -88,17 +88,27 @@ public class TensorModelTests
         Assert.InRange(fit.S0.Values.Max(), 0, 150 * sigma);
     }
 
+    [Fact]
+    public void A_diffusivity_beyond_that_of_water_stands_where_the_data_show_it()
+    {
+        GradientTable table = Synthetic.Table(b: 300);
+        var voxel = new RegionValues(new(Synthetic.Grid, [0]), table.Count, [.. table.BValues.Select(b => (float)(1000 * Math.Exp(-b * 0.01)))]);
+
+        Assert.Equal(0.01, TensorSolver.Fit(voxel, table, sigma: 1, new()).MatrixOf(0).SymmetricEigen().Values.X, 1e-5);
+    }
+
     /// <summary>Each true tensor has an eigenvalue beyond the limits, so the best physical one lies on them.</summary>
     [Theory]
     [InlineData(1.7, -0.3, 30)]
     [InlineData(1.7, -0.3, 3)]
-    [InlineData(7, 1, 10)]
+    [InlineData(14, 1, 10)]
     public void The_constrained_fit_is_as_good_as_plain_projected_descent(double axial, double radial, double sigma)
     {
         GradientTable table = Synthetic.Table(b: 500);
         Mat3 truth = radial * Mat3.Identity + (axial - radial) * Mat3.Outer(Synthetic.Fibre, Synthetic.Fibre);
         double[] Signal(Mat3 d, double s0) => [.. table.BValues.Zip(table.DirectionsRas, (b, g) => s0 * Math.Exp(-b / 1000 * g.Dot(d * g)))];
         double[] y = Signal(truth, 1000);
+        double fastest = Math.Max(5, Math.Log(y.Max() / sigma) / 0.5);
         double Loss(IEnumerable<double> signal) => y.Zip(signal, (sample, v) => Rician.NegLogLikelihood(sample, v, sigma)).Sum();
 
         (Mat3 plain, double logS0) = (Mat3.Identity, Math.Log(1000));
@@ -113,7 +123,7 @@ public class TensorModelTests
             }
 
             (Vec3 values, Mat3 axes) = plain.SymmetricEigen();
-            plain = Enumerable.Range(0, 3).Select(n => Math.Clamp(values[n], 0, TensorBarrier.Fastest) * Mat3.Outer(axes[n], axes[n])).Aggregate((a, b) => a + b);
+            plain = Enumerable.Range(0, 3).Select(n => Math.Clamp(values[n], 0, fastest) * Mat3.Outer(axes[n], axes[n])).Aggregate((a, b) => a + b);
         }
 
         var voxel = new RegionValues(new(Synthetic.Grid, [0]), table.Count, [.. y.Select(sample => (float)sample)]);

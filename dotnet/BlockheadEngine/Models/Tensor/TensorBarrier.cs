@@ -5,14 +5,11 @@ using static Blockhead.Compute.Wide;
 namespace Blockhead.Models.Tensor;
 
 /// <summary>
-/// Keeps <see cref="TensorSolver"/>'s unknowns physical by the interior-point method. The barrier is -ln det D - ln det(Fastest·I - D) - ln(ceiling - ln S0),
+/// Keeps <see cref="TensorSolver"/>'s unknowns physical by the interior-point method. The barrier is -ln det D - ln det(fastest·I - D) - ln(ceiling - ln S0),
 /// tilted to be least where the voxel starts, and its weight falls from step to step. A lane that is not entered is left exactly as it was.
 /// </summary>
 internal sealed class TensorBarrier
 {
-    /// <summary>In µm²/ms. Water at body temperature has 3; flow and noise add to that.</summary>
-    public const float Fastest = 5;
-
     private const int Components = TensorFit.Components;
 
     /// <summary>The weight falls by this factor after each whole step. The loss ends within three times the last weight of its least.</summary>
@@ -26,30 +23,32 @@ internal sealed class TensorBarrier
 
     private static readonly (int I, int J)[] Entries = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)];
 
-    /// <summary>The inverses of D and of Fastest·I - D, nine entries each.</summary>
+    /// <summary>The inverses of D and of fastest·I - D, nine entries each.</summary>
     private readonly AlignedLanes inverses = new(18);
 
-    private Lanes weight, previousWeight, ceiling, tilt, tiltOfS0, inverseHeadroom;
+    private Lanes weight, previousWeight, fastest, ceiling, tilt, tiltOfS0, inverseHeadroom;
 
     public bool IsEntered => AnyPositive(weight);
 
     /// <summary>Whether a voxel's unknowns are within the limits already (Sylvester's criterion).</summary>
-    public static bool Admits(ReadOnlySpan<float> d, float ceiling)
+    public static bool Admits(ReadOnlySpan<float> d, Limits limits)
     {
         static bool IsPositive(double xx, double yy, double zz, double xy, double xz, double yz) =>
             xx > 0 && xx * yy > xy * xy && zz * (xx * yy - xy * xy) + 2 * xy * xz * yz > xx * yz * yz + yy * xz * xz;
-        return IsPositive(d[0], d[1], d[2], d[3], d[4], d[5]) && IsPositive(Fastest - d[0], Fastest - d[1], Fastest - d[2], -d[3], -d[4], -d[5]) && d[^1] < ceiling;
+        return IsPositive(d[0], d[1], d[2], d[3], d[4], d[5]) && IsPositive(limits.Fastest - d[0], limits.Fastest - d[1], limits.Fastest - d[2], -d[3], -d[4], -d[5])
+            && d[^1] < limits.LogS0;
     }
 
     public bool Holds(int lane) => weight[lane] > 0;
 
     /// <summary>Starts a lane's path at an isotropic tensor.</summary>
-    public void Enter(int lane, float diffusivity, float logS0, float logS0Ceiling, float firstWeight)
+    public void Enter(int lane, float diffusivity, float logS0, Limits limits, float firstWeight)
     {
         Lane(ref weight, lane) = Lane(ref previousWeight, lane) = firstWeight;
-        Lane(ref ceiling, lane) = logS0Ceiling;
-        Lane(ref tilt, lane) = 1 / diffusivity - 1 / (Fastest - diffusivity);
-        Lane(ref tiltOfS0, lane) = 1 / (logS0Ceiling - logS0);
+        Lane(ref fastest, lane) = limits.Fastest;
+        Lane(ref ceiling, lane) = limits.LogS0;
+        Lane(ref tilt, lane) = 1 / diffusivity - 1 / (limits.Fastest - diffusivity);
+        Lane(ref tiltOfS0, lane) = 1 / (limits.LogS0 - logS0);
     }
 
     public void Leave(int lane) => Lane(ref weight, lane) = Lane(ref previousWeight, lane) = 0;
@@ -59,8 +58,8 @@ internal sealed class TensorBarrier
     public void AddTo(Span<Lanes> normal, Span<Lanes> descent, ReadOnlySpan<Lanes> unknowns)
     {
         Span<Lanes> low = inverses.Row(0, 9), high = inverses.Row(1, 9);
-        Invert(unknowns, 0, 1, low);
-        Invert(unknowns, Fastest, -1, high);
+        Invert(unknowns, Lanes.Zero, 1, low);
+        Invert(unknowns, fastest, -1, high);
         for (int p = 0; p < Components; p++)
         {
             (int i, int j) = Entries[p];
@@ -121,7 +120,7 @@ internal sealed class TensorBarrier
 
     /// <summary>Of shift·I + sign·D, through L·P·Lᵀ, since cofactors cancel where two eigenvalues are small. It is zero in lanes that are not entered.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Invert(ReadOnlySpan<Lanes> d, float shift, float sign, Span<Lanes> inverse)
+    private void Invert(ReadOnlySpan<Lanes> d, Lanes shift, float sign, Span<Lanes> inverse)
     {
         const float LeastPivot = Touching / 10;
         Lanes xy = d[3] * sign, xz = d[4] * sign, first = 1f / Max(d[0] * sign + shift, LeastPivot), yx = xy * first, zx = xz * first;
@@ -138,4 +137,7 @@ internal sealed class TensorBarrier
             entry = IfGreater(weight, Lanes.Zero, entry, Lanes.Zero);
         }
     }
+
+    /// <summary>A voxel's highest eigenvalue in µm²/ms, and its highest ln S0.</summary>
+    public readonly record struct Limits(float Fastest, float LogS0);
 }

@@ -18,6 +18,9 @@ internal sealed class TensorSolver
     /// <summary>A voxel of pure noise has no finite optimum, and creeps on for as long as it is let.</summary>
     private const int MostSteps = 40;
 
+    /// <summary>In µm²/ms. Water at body temperature has 3; flow and noise add to that.</summary>
+    private const float Fastest = 5;
+
     /// <summary>How far S0 may exceed what the brightest sample suggests.</summary>
     private const float S0Allowance = 2;
 
@@ -152,7 +155,7 @@ internal sealed class TensorSolver
                 }
 
                 LaneRows.Store(unknowns.Span, lane, UnknownsOf(rows[lane]));
-                if (barrier.Holds(lane) || TensorBarrier.Admits(UnknownsOf(rows[lane]), LogS0Ceiling(rows[lane])))
+                if (barrier.Holds(lane) || TensorBarrier.Admits(UnknownsOf(rows[lane]), LimitsOf(rows[lane])))
                 {
                     barrier.Leave(lane);
                     rows[lane] = Idle;
@@ -202,15 +205,23 @@ internal sealed class TensorSolver
         (x[0], x[1], x[2], x[^1]) = (x[0] + shift, x[1] + shift, x[2] + shift, x[^1] + shift * lowestB);
     }
 
-    /// <summary>S0 is extrapolated from the lowest shell at no more than the rate that brings the brightest sample to the noise by the next. The data cannot show a faster one.</summary>
-    private float LogS0Ceiling(int row) =>
-        MathF.Log(S0Allowance) + runLogBrightest[row] + lowestB * (startingDiffusivity + Math.Min(TensorBarrier.Fastest, Math.Max(runLogBrightest[row], 1) / gapB));
+    /// <summary>
+    /// The data can show no faster decay than brings the brightest sample to the noise by the second shell.
+    /// Only so far may an eigenvalue pass <see cref="Fastest"/>, or S0 be extrapolated from the lowest shell.
+    /// </summary>
+    private TensorBarrier.Limits LimitsOf(int row)
+    {
+        float fall = Math.Max(runLogBrightest[row], 1);
+        return new(
+            Math.Max(Fastest, fall / (lowestB + gapB)),
+            MathF.Log(S0Allowance) + runLogBrightest[row] + lowestB * (startingDiffusivity + Math.Min(Fastest, fall / gapB)));
+    }
 
     private void StartWithinBarrier(int lane, int row)
     {
         float d = startingDiffusivity, logS0 = runLogBrightest[row] + lowestB * d;
         LaneRows.Load([d, d, d, 0, 0, 0, logS0], unknowns.Span, lane);
-        barrier.Enter(lane, d, logS0, LogS0Ceiling(row), firstWeight: MathF.Exp(2 * runLogBrightest[row]));
+        barrier.Enter(lane, d, logS0, LimitsOf(row), firstWeight: MathF.Exp(2 * runLogBrightest[row]));
     }
 
     private void Store(TensorFit fit, int first, int count, double sigma)
