@@ -165,6 +165,13 @@ def test_a_slice_is_found_along_any_axis_and_in_the_only_baseline(fit, volume, a
 
 
 @slow
+def test_the_fringe_that_upsampling_gives_a_lost_slice_is_replaced_too(fit):
+    scan = bar_scan()
+    scan.data[:, :, 4:7, 7] *= np.array([0.85, 0.3, 0.85])
+    assert slices(fit(scan)) == [(7, 2, index, "dark") for index in (4, 5, 6)]
+
+
+@slow
 def test_a_volume_that_lost_half_its_slices_is_left_out(fit):
     scan = bar_scan()
     scan.data[:, :, ::2, 5] *= 0.2
@@ -243,6 +250,14 @@ def info(blockhead, folder, scan):
     return SimpleNamespace(**json.loads(run(blockhead, "info", *save(folder, scan), "--json")))
 
 
+def real_head(blockhead, shared):
+    """The scan, and what is found in it as it is."""
+    path = shared / "data/prisma_b2000/ortho.nii.gz"
+    still = SimpleNamespace(**json.loads(run(blockhead, "info", path, "--json")))
+    data, affine = voxels(path).astype(np.float32), np.array(still.affine)
+    return SimpleNamespace(data=data, affine=affine, bvals=still.bvals, gradients=still.gradients), still
+
+
 def test_a_moved_head_is_reported_as_motion(blockhead, tmp_path):
     table, data = small_head.TABLE, small_head.noisy_signal()
     data[..., 5] = moved(data[..., 5], small_head.AFFINE, [0, 4, -3], [0, 0, 0])
@@ -259,10 +274,7 @@ def test_a_moved_head_is_reported_as_motion(blockhead, tmp_path):
     [(7, [0, 0, 0], [0, 0, 5]), (7, [5, -10, 4], [8, 0, 3]), (0, [0, 3, -8], [5, 0, 0])],
 )
 def test_a_known_move_of_a_real_head_is_measured(blockhead, shared, tmp_path, volume, shift, turn):
-    path = shared / "data/prisma_b2000/ortho.nii.gz"
-    still = SimpleNamespace(**json.loads(run(blockhead, "info", path, "--json")))
-    scan = SimpleNamespace(data=voxels(path).astype(np.float32), bvals=still.bvals, gradients=still.gradients)
-    scan.affine = np.array(still.affine)
+    scan, still = real_head(blockhead, shared)
     scan.data[..., volume] = moved(scan.data[..., volume], scan.affine, shift, turn)
     found = info(blockhead, tmp_path, scan)
     for part, truth in (("translation", shift), ("rotation", turn)):
@@ -270,6 +282,14 @@ def test_a_known_move_of_a_real_head_is_measured(blockhead, shared, tmp_path, vo
         np.testing.assert_allclose(change, truth, atol=1)
     assert (still.warnings, found.screening["volumes"]) == ([], []) and len(found.screening["slices"]) < 3
     assert f"in volume {volume} (" in found.warnings[-1]
+
+
+@slow
+def test_thick_voxels_under_a_sloping_coil_do_not_pass_for_motion(blockhead, shared, tmp_path):
+    scan, _ = real_head(blockhead, shared)
+    scan.data = (scan.data[:, :, ::2] + scan.data[:, :, 1::2]) / 2
+    scan.affine = scan.affine @ np.diag([1, 1, 2, 1])
+    assert info(blockhead, tmp_path, scan).motion["largest"] < 1.2
 
 
 @slow

@@ -33,7 +33,7 @@ internal sealed class ScanSurvey
         ConditionalWeakTable<Image, ScanSurvey> known = screen ? WithScreening : WithoutScreening;
         if (!known.TryGetValue(scan.Image, out ScanSurvey? survey) || survey.table != scan.Gradients)
         {
-            known.AddOrUpdate(scan.Image, survey = new(scan.Gradients, screen ? ScreenedScan.Of(scan, parallel ?? Threads.One) : ScreenedScan.AsGiven(scan)));
+            known.AddOrUpdate(scan.Image, survey = new(scan.Gradients, screen ? Screener.Screen(scan, parallel ?? Threads.One) : ScreenedScan.AsGiven(scan)));
         }
 
         return survey;

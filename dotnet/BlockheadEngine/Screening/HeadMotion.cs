@@ -9,7 +9,7 @@ namespace Blockhead.Screening;
 internal sealed class HeadMotion
 {
     /// <summary>In mm: the voxels in which shells are aligned. Their contrasts share only fine detail.</summary>
-    private const double DetailWidth = 3;
+    private const double DetailWidth = 2.5;
 
     /// <summary>In mm. A volume that has moved further blurs its shell's mean.</summary>
     private const double Slight = 1.5;
@@ -18,13 +18,13 @@ internal sealed class HeadMotion
     private const double EddyShift = 1.5;
 
     /// <summary>Patches to align a volume by, and a shell, whose other contrast makes each less sure.</summary>
-    private const int VolumePatches = 200, ShellPatches = 1000;
+    private const int VolumePatches = 200, ShellPatches = 500;
 
-    /// <summary>Shells of a real brain match over twice as well, and noise a third as well. Those that share no detail are taken to be in one place.</summary>
+    /// <summary>Shells of a real brain match twice as well, and noise less than half as well. Those that share no detail are taken to be in one place.</summary>
     private const double LeastMatch = 0.25;
 
-    /// <summary>Of the blurred mask: a voxel or more inside the brain.</summary>
-    private const double Deep = 0.97;
+    /// <summary>Of the mask, interpolated: a point with no neighbour beyond the brain.</summary>
+    private const double Inside = 0.99;
 
     /// <summary>Of the image. A brain that fills more is a crop, without the outline that every direction shows alike.</summary>
     private const double MostFilled = 0.7;
@@ -140,18 +140,17 @@ internal sealed class HeadMotion
         int[][] members = outline.Members;
         float[][] means = [.. members.Select((volumes, shell) => AlignWithin(volumes, outline.ShellMeans[shell], parallel))];
         Volume Sized(int shell, double width) => Pyramid.Soft(Pyramid.Binned(scan.Grid, means[shell], float.MaxValue, width));
+        Patches Inner(Volume template) => new(template, center, point => brain.At(point) > Inside, ShellPatches);
 
-        // Fluid moves the brain's edge outwards at a low b, so the edge only gives a start.
-        Patches edges = PatchesOf(Sized(main, Pyramid.FineWidth));
-        var depth = Pyramid.Soft(brain);
-        var details = new Patches(Sized(main, DetailWidth), center, point => depth.At(point) > Deep, ShellPatches);
+        // Fluid moves the brain's edge outwards at a low b, so the edge only gives a second start, for a long move.
+        Volume whole = Sized(main, Pyramid.FineWidth);
+        (Patches edges, Patches broad, Patches fine) = (PatchesOf(whole), Inner(Pyramid.Detail(whole)), Inner(Pyramid.Detail(Sized(main, DetailWidth))));
         foreach (int shell in Enumerable.Range(0, members.Length).Where(shell => shell != main && members[shell].Length > 0))
         {
-            Volume image = Sized(shell, DetailWidth);
-            (Pose near, double nearMatch) = details.Align(image, Pose.Still);
-            (Pose far, double farMatch) = details.Align(image, edges.Align(Sized(shell, Pyramid.FineWidth), Pose.Still).Pose);
-            Pose between = Math.Max(nearMatch, farMatch) < LeastMatch ? Pose.Still : farMatch > nearMatch ? far : near;
-            Array.ForEach(members[shell], volume => poses[volume] = poses[volume]!.After(between));
+            Volume image = Sized(shell, Pyramid.FineWidth), detail = Pyramid.Detail(image);
+            ((Pose near, double nearMatch), (Pose far, double farMatch)) = (broad.Align(detail, Pose.Still), broad.Align(detail, edges.Align(image, Pose.Still).Pose));
+            (Pose between, double match) = fine.Align(Pyramid.Detail(Sized(shell, DetailWidth)), farMatch > nearMatch ? far : near);
+            Array.ForEach(match >= LeastMatch ? members[shell] : [], volume => poses[volume] = poses[volume]!.After(between));
         }
 
         Pose[] known = [.. poses.OfType<Pose>()];

@@ -38,7 +38,7 @@ internal sealed class LevelFit(double[] levels, AngularModel[] shells, double vo
     public List<Fault> Search(List<Fault> known, Func<List<Fault>, Fault?> propose, List<Fault>? start = null)
     {
         List<Fault> found = [.. start ?? []];
-        while (propose([.. known, .. found]) is { } fault && SparesEnough(SpaceOf([.. found, fault])))
+        while (found.Count < levels.Length && propose([.. known, .. found]) is { } fault && SparesEnough(SpaceOf([.. found, fault])))
         {
             found.Add(fault);
         }

@@ -22,6 +22,18 @@ internal sealed record Pyramid(Volume Fine, Volume Coarse)
 
     public static Volume Soft(Volume binned) => binned.Blurred(spacing => Blur * spacing, Threads.One);
 
+    /// <summary>Without what is smooth. The coil's gain slopes alike under any contrast, and would match wherever the head was.</summary>
+    public static Volume Detail(Volume image)
+    {
+        Volume detail = Soft(image);
+        for (int voxel = 0; voxel < detail.Values.Length; voxel++)
+        {
+            detail.Values[voxel] = image.Values[voxel] - detail.Values[voxel];
+        }
+
+        return detail;
+    }
+
     /// <summary>The means of boxes of voxels about so many mm wide. Voxels that fill no box are dropped.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Volume Binned(VoxelGrid grid, float[] samples, float ceiling, double width)

@@ -64,7 +64,7 @@ internal sealed record ScreeningReport(BadVolume[] Volumes, ScaledRun[] Runs, do
         foreach (IGrouping<string, MendedSlice> kind in Slices.GroupBy(slice => slice.Fault))
         {
             IEnumerable<string> places = kind.GroupBy(slice => slice.Volume).Select(own => $"volume {own.Key}, {Listed(own.Select(slice => $"slice {"ijk"[slice.Axis]}={slice.Slice}"))}");
-            string cause = kind.Key switch { "dark" => "dark (lost)", "striped" => "striped (spikes in k-space)", var fault => fault };
+            string cause = kind.Key switch { "dark" => "dark (lost)", var fault => $"{fault} (as from a spike in k-space)" };
             yield return $"{Counted(kind.Count(), "slice")} found {cause}, and {Replaced}: {Listed(places, "; ")}.";
         }
 

@@ -6,7 +6,7 @@ namespace Blockhead.Screening;
 /// <summary>Finds what changes the brightness of whole volumes: runs at other gains, drift, and lone dark or bright volumes.</summary>
 internal sealed class VolumeLevels
 {
-    /// <summary>In log units. Sound volumes differ by up to half of this, since the imaging gradients add to b.</summary>
+    /// <summary>In log units. Sound volumes are up to half this far from their mean, since the imaging gradients add to b.</summary>
     public const double LeastLone = 0.12;
 
     /// <summary>In log units: between runs, from the first volume to the last, and of the drift's bend.</summary>
@@ -39,7 +39,7 @@ internal sealed class VolumeLevels
     public VolumeLevels(GradientTable table, double[] means, double voxels, bool isEven)
     {
         this.table = table;
-        double[] levels = Array.ConvertAll(means, Math.Log), time = [.. means.Select((_, volume) => volume / (table.Count - 1.0))];
+        double[] levels = Array.ConvertAll(means, Math.Log);
         AngularModel[] Shells(double density) => AngularModel.OfShells(table, volume => means[volume] > 0, density, mayBeFlat: isEven);
         shells = Shells(isEven ? AngularModel.ForLevels : AngularModel.ForSamples);
         int[] baselines = shells[0].IsBaseline ? shells[0].Volumes : [];
@@ -62,25 +62,10 @@ internal sealed class VolumeLevels
         fit = FitOf(shells);
 
         // The first search finds how far each shell can be trusted.
-        List<Fault> Search(Fault[] drifts) => fit.Search([], others => Propose(others, drifts), lone);
-        fit.Reweigh(Search([]));
-        List<Fault> faults = Search([]);
-
-        // Several runs with a shell each cannot be reached one exchange at a time.
-        List<Fault> asRuns = faults.ConvertAll(fault => fault.Kind == FaultKind.Lone && opensRun[fault.First] && Array.IndexOf(opensRun, true, fault.First + 1) - fault.First is >= ShortestRun and int length
-            ? new(FaultKind.Run, fault.First, Subspace.Marking(table.Count, fault.First, length), LeastStep)
-            : fault);
-        faults = fit.Cost(asRuns) <= (1 + TieShare) * fit.Cost(faults) && DecayOf(fit.Without(asRuns)).Implausibility < DecayOf(fit.Without(faults)).Implausibility ? asRuns : faults;
-        if (baselines is [int first, .., int last] && time[last] - time[first] > LeastSpan)
-        {
-            Fault slope = new(FaultKind.Drift, 0, time, LeastDrift), bend = new(FaultKind.Drift, 0, Array.ConvertAll(time, t => 4 * t * (1 - t)), LeastBend);
-            List<Fault> drifting = fit.Search([], others => Propose(others, [slope, bend]), [slope, .. lone]);
-            fit.Reweigh(drifting);
-            bool isSlow = drifting.TrueForAll(fault => fault.Kind != FaultKind.Drift || Math.Abs(fit.Measure(fault, drifting).Size) <= MostDrift);
-            faults = isSlow && fit.Cost(drifting) < fit.Cost(faults) ? drifting : faults;
-            fit.Reweigh(faults);
-        }
-
+        List<Fault> Search() => fit.Search([], others => Propose(others, []), lone);
+        fit.Reweigh(Search());
+        List<Fault> faults = AsRunsIfLikelier(Search());
+        faults = baselines is [int first, .., int last] && last - first > LeastSpan * (table.Count - 1) ? WithDriftIfBetter(faults, lone) : faults;
         double[] Sum(FaultKind kind)
         {
             var sum = new double[table.Count];
@@ -107,6 +92,28 @@ internal sealed class VolumeLevels
 
     /// <summary>What each volume's own b, where it differs from its shell's, adds to its log level.</summary>
     public double[] Offsets { get; }
+
+    /// <summary>Takes lone baselines for the starts of runs. Several runs with a shell each cannot be reached one exchange at a time.</summary>
+    private List<Fault> AsRunsIfLikelier(List<Fault> faults)
+    {
+        List<Fault> runs = faults.ConvertAll(fault =>
+            fault.Kind == FaultKind.Lone && opensRun[fault.First] && Array.IndexOf(opensRun, true, fault.First + 1) - fault.First is >= ShortestRun and int length
+                ? new(FaultKind.Run, fault.First, Subspace.Marking(table.Count, fault.First, length), LeastStep)
+                : fault);
+        return fit.Cost(runs) <= (1 + TieShare) * fit.Cost(faults) && DecayOf(fit.Without(runs)).Implausibility < DecayOf(fit.Without(faults)).Implausibility ? runs : faults;
+    }
+
+    /// <summary>Searches again from a drift, which steps would otherwise mimic.</summary>
+    private List<Fault> WithDriftIfBetter(List<Fault> steady, List<Fault> lone)
+    {
+        double[] time = [.. Enumerable.Range(0, table.Count).Select(volume => volume / (table.Count - 1.0))];
+        Fault slope = new(FaultKind.Drift, 0, time, LeastDrift), bend = new(FaultKind.Drift, 0, Array.ConvertAll(time, t => 4 * t * (1 - t)), LeastBend);
+        List<Fault> drifting = fit.Search([], others => Propose(others, [slope, bend]), [slope, .. lone]);
+        fit.Reweigh(drifting);
+        List<Fault> better = drifting.Contains(slope) && Math.Abs(fit.Measure(slope, drifting).Size) <= MostDrift && fit.Cost(drifting) < fit.Cost(steady) ? drifting : steady;
+        fit.Reweigh(better);
+        return better;
+    }
 
     private Fault? Propose(List<Fault> faults, Fault[] drifts)
     {

@@ -124,7 +124,10 @@ internal sealed class EngineService : IDisposable
 
         Scan scan = gradients is null ? throw OutOfOrder() : Scan.Create(image.Finish(), gradients, warnings);
 
-        string[] tableWarnings = ScanSurvey.Of(scan).CheckTable();
+        // The volumes that screening changes are copies, which live as long as the scan.
+        var survey = ScanSurvey.Of(scan);
+        room.Add("The scan", MemoryCost.OfImage(scan.Grid, survey.Usable.Image.Volumes.Except(scan.Image.Volumes).Count()));
+        string[] tableWarnings = survey.CheckTable();
         return new() { ScanId = scans.Add(scan, room), Warnings = { scan.Warnings, tableWarnings } };
     }
 
