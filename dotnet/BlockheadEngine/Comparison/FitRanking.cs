@@ -38,21 +38,28 @@ internal sealed record FitRanking(IReadOnlyList<RankedFit> Fits, RegionValues Be
             }
         }
 
-        Candidate[] sorted = [.. candidates.OrderBy(fit => fit.Report.Aicc ?? double.PositiveInfinity).ThenBy(fit => fit.Report.K)];
-        RegionValues best = FindBest(sorted);
+        // It is the scan's, so it holds for a fit that was saved without it too.
+        double redundancy = candidates.Max(fit => fit.Report.Redundancy ?? 1);
+        double? Adjusted(Candidate fit) => (fit.Report.Aicc + Aicc.Surcharge(fit.Report.SharedK, redundancy)) / redundancy;
+        Candidate[] sorted = [.. candidates.OrderBy(fit => Adjusted(fit) ?? double.PositiveInfinity).ThenBy(fit => fit.Report.K)];
+        RegionValues best = FindBest(sorted, redundancy);
         RankedFit Row(Candidate fit, int index) =>
-            new(fit, index + 1, fit.Report.Aicc - sorted[0].Report.Aicc, (double)best.Values.AsSpan().Count(index + 1f) / best.Values.Length);
-        return new([.. sorted.Select(Row)], best, [.. sorted.SelectMany(fit => Doubts(fit, sorted.Length))]);
+            new(fit, index + 1, Adjusted(fit) - Adjusted(sorted[0]), (double)best.Values.AsSpan().Count(index + 1f) / best.Values.Length)
+            {
+                AdjustedAicc = redundancy > 1 ? Adjusted(fit) : null,
+                Redundancy = redundancy,
+            };
+        return new([.. sorted.Select(Row)], best, [.. NoiseDoubts(sorted, redundancy), .. sorted.SelectMany(fit => Doubts(fit, sorted.Length))]);
     }
 
     /// <summary>
     /// Raw -log L would favour whichever model has more numbers a voxel. So each voxel also pays an equal share of its fit's penalty,
     /// which makes the voxels' costs add up to the AICc.
     /// </summary>
-    private static RegionValues FindBest(Candidate[] sorted)
+    private static RegionValues FindBest(Candidate[] sorted, double redundancy)
     {
         var best = new RegionValues(sorted[0].Region, 1);
-        double[] shares = Array.ConvertAll(sorted, fit => Aicc.Of(fit.Report.K, fit.Report.N, nll: 0) / best.Values.Length);
+        double[] shares = Array.ConvertAll(sorted, fit => (Aicc.Of(fit.Report.K, fit.Report.N, nll: 0) + Aicc.Surcharge(fit.Report.SharedK, redundancy)) / best.Values.Length);
         for (int row = 0; row < best.Values.Length; row++)
         {
             double lowest = double.PositiveInfinity;
@@ -67,6 +74,20 @@ internal sealed record FitRanking(IReadOnlyList<RankedFit> Fits, RegionValues Be
         }
 
         return best;
+    }
+
+    private static IEnumerable<string> NoiseDoubts(Candidate[] fits, double redundancy)
+    {
+        if (redundancy > 1)
+        {
+            yield return $"The scan's noise is correlated between voxels, and {redundancy:0.#} samples are worth one. The order and the differences follow the adjusted AICc.";
+        }
+
+        if (fits.Any(fit => fit.Report.Denoised))
+        {
+            yield return "The scan seems to have been denoised. AICc then charges large models for noise that is no longer there to fit, and held-out directions share noise with the rest. "
+                + "Compare models on the scan as it was before.";
+        }
     }
 
     private static IEnumerable<string> Doubts(Candidate fit, int count)

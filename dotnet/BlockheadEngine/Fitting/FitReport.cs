@@ -27,6 +27,15 @@ internal sealed record FitReport
     /// <summary>"given", "air" or "signal".</summary>
     public required string SigmaSource { get; init; }
 
+    /// <summary>How many samples are worth one. Null in a fit that was saved without it, which took them to be independent.</summary>
+    public double? Redundancy { get; init; }
+
+    /// <summary>Whether the scan seems to have been denoised.</summary>
+    public bool Denoised { get; init; }
+
+    /// <summary>The part of <see cref="K"/> that describes many voxels at once.</summary>
+    public long SharedK { get; init; }
+
     public required double NegLogLikelihood { get; init; }
 
     /// <summary>Null where n ≤ k + 1.</summary>

@@ -56,7 +56,7 @@ internal static class FitRunner
         Scan usable = survey.Usable with { Warnings = scan.Warnings };
         GradientTable gradients = usable.Gradients;
         (NoiseLevel, RegionValues, double[], SampleCounts)? found = null;
-        Threads.Both(control.Threads, () => found = Observe(usable, survey, region, request.Sigma, control.Parallel), () => survey.CheckTable());
+        Threads.Both(control.Threads, () => found = Observe(usable, survey, region, survey.Noise.Estimate(region, request.Sigma), control.Parallel), () => survey.CheckTable());
         (NoiseLevel noise, RegionValues observed, double[] digest, SampleCounts samples) = found!.Value;
         warnings.AddRange([.. survey.Screened.Warnings, .. survey.CheckTable(), .. noise.Warnings, .. samples.Warnings(observed.Values.Length)]);
 
@@ -75,9 +75,12 @@ internal static class FitRunner
         {
             var problem = new FitProblem(usable, gradients, observed, noise.Sigma)
             {
+                Redundancy = noise.Redundancy,
+                Resampling = noise.Resampling,
+                Yardstick = fit,
                 Start = start,
                 Guides = guides,
-                Surroundings = region is null ? null : () => Observe(usable, survey, region: null, noise.Sigma, control.Parallel).Samples,
+                Surroundings = region is null ? null : () => Observe(usable, survey, region: null, noise, control.Parallel).Samples,
                 ShowsBrain = () => survey.Brain(control.Parallel) is not null,
                 TableIsDoubtful = survey.CheckTable().Length > 0,
                 Warnings = warnings,
@@ -101,6 +104,9 @@ internal static class FitRunner
             N = score.N,
             Sigma = noise.Sigma,
             SigmaSource = noise.Source,
+            Redundancy = noise.Redundancy,
+            Denoised = noise.Denoised,
+            SharedK = fit.SharedDegreesOfFreedom,
             NegLogLikelihood = score.NegLogLikelihood,
             Aicc = score.Aicc,
             TensorAicc = tensorAicc,
@@ -134,9 +140,8 @@ internal static class FitRunner
     }
 
     /// <summary>Gathers and cleans the region's samples.</summary>
-    private static (NoiseLevel, RegionValues Samples, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, double? sigma, ParallelOptions parallel)
+    private static (NoiseLevel, RegionValues Samples, double[], SampleCounts) Observe(Scan usable, ScanSurvey survey, Region? region, NoiseLevel noise, ParallelOptions parallel)
     {
-        NoiseLevel noise = sigma is { } given ? new(given, NoiseLevel.Given) : survey.Noise.Estimate(region);
         RegionValues observed = RegionValues.Gather(usable.Image, region ?? survey.Brain(parallel) ?? Foreground.Find(usable, noise.Sigma));
         return (noise, observed, ScanDigest.Of(observed), SampleCleaner.Clean(observed, usable.Gradients, noise.Sigma));
     }

@@ -1,4 +1,5 @@
 using Blockhead.Imaging;
+using Blockhead.Noise;
 
 namespace Blockhead.Models;
 
@@ -10,6 +11,14 @@ namespace Blockhead.Models;
 internal sealed record FitProblem(Scan Scan, GradientTable Gradients, RegionValues Observed, double Sigma)
 {
     public Region Region => Observed.Region;
+
+    /// <summary>How many samples are worth one with independent noise. A number that many voxels share is that much less sure, and dearer.</summary>
+    public double Redundancy { get; init; } = 1;
+
+    public Resampling Resampling { get; init; }
+
+    /// <summary>The tensor's fit to <see cref="Observed"/>, where that has been made already.</summary>
+    public IFit? Yardstick { get; init; }
 
     /// <summary>A state of this model to continue from.</summary>
     public IFitState? Start { get; init; }

@@ -9,6 +9,9 @@ internal interface IFit
     /// <summary>k: every number that was fitted to the data.</summary>
     long DegreesOfFreedom { get; }
 
+    /// <summary>Those of them that describe many voxels at once, such as a solid's.</summary>
+    long SharedDegreesOfFreedom => 0;
+
     IReadOnlyList<VoxelMap> Maps { get; }
 
     IReadOnlyList<Table> Tables => [];

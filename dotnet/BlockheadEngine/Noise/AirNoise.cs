@@ -3,7 +3,7 @@ using Blockhead.Imaging;
 namespace Blockhead.Noise;
 
 /// <summary>Sigma from the Rayleigh-distributed samples of air (thesis Eq. 1.9).</summary>
-internal static class AirNoise
+internal sealed class AirNoise
 {
     /// <summary>Only the darkest voxels are taken, to keep clear of ghosts and partial volumes.</summary>
     private const double DarkestShare = 0.1;
@@ -17,11 +17,14 @@ internal static class AirNoise
     // Squared mean over mean square is π/4 for one coil and 0.97 for eight; smoothed air comes nearer 1, uneven air falls lower.
     private const double LeastEvenness = 0.75, MostEvenness = 0.975;
 
+    private readonly Moments air;
+
+    private AirNoise(Moments air) => this.air = air;
+
     /// <summary>Null where the darkest voxels do not behave as air does.</summary>
-    public static double? Estimate(Scan scan, bool[] measured)
+    public static AirNoise? Find(Scan scan, bool[] measured)
     {
-        Shell lowest = scan.Gradients.Shells[0];
-        if (!lowest.IsUnweighted)
+        if (scan.Gradients.Baseline is not { } lowest)
         {
             return null;
         }
@@ -40,9 +43,12 @@ internal static class AirNoise
         bool isAir = weighted.Count >= FewestSamples
             && weighted.ZeroShare <= MostZeroShare
             && Math.Sqrt(unweighted.MeanSquare / weighted.MeanSquare) <= BrightestUnweighted
-            && weighted.Mean * weighted.Mean / weighted.MeanSquare is >= LeastEvenness and <= MostEvenness;
-        return isAir ? Math.Sqrt(weighted.MeanSquare / 2) : null;
+            && weighted.Evenness >= LeastEvenness;
+        return isAir ? new(weighted) : null;
     }
+
+    /// <summary>Denoising takes away the air's spread and leaves its mean. Otherwise air that even has been filtered, and gives null.</summary>
+    public double? Sigma(bool denoised) => denoised ? air.Mean / Rician.Mean(0) : air.Evenness <= MostEvenness ? Math.Sqrt(air.MeanSquare / 2) : null;
 
     private static ReadOnlySpan<float> MeasuredOnly(float[] values, bool[] measured)
     {
@@ -59,6 +65,8 @@ internal static class AirNoise
 
     private readonly record struct Moments(long Count, double ZeroShare, double Mean, double MeanSquare)
     {
+        public double Evenness => Mean * Mean / MeanSquare;
+
         public static Moments Of(Image image, Region region, int[] volumes)
         {
             double sum = 0, squares = 0, zeros = 0;

@@ -13,13 +13,13 @@ internal static class AngularNoise
     /// <summary>Null where no shell has directions to spare.</summary>
     public static double? Estimate(Scan scan, int[] tissueVoxels)
     {
-        ShellBasis[] shells = [.. scan.Gradients.Shells.Where(shell => !shell.IsUnweighted).Select(shell => ShellBasis.Of(shell, scan.Gradients)).OfType<ShellBasis>()];
+        ShellBasis[] shells = [.. ShellBasis.OfShells(scan.Gradients).Where(shell => shell.FollowsWhiteMatter)];
         if (shells.Length == 0)
         {
             return null;
         }
 
-        (double Residual, double[] Outline)[][] voxels = Array.ConvertAll(Rows.Spread(tissueVoxels, MostVoxels), voxel =>
+        (ShellBasis.Residual Residual, double[] Outline)[][] voxels = Array.ConvertAll(Rows.Spread(tissueVoxels, MostVoxels), voxel =>
             Array.ConvertAll(shells, shell => shell.Split(Array.ConvertAll(shell.Volumes, volume => (double)scan.Image.Volumes[volume][voxel]))));
 
         // The median resists pulsation and motion at edges. That of a chi-square is below its mean by this factor (Wilson-Hilferty).
@@ -30,8 +30,8 @@ internal static class AngularNoise
             double residual = 0, expected = 0;
             for (int s = 0; s < shells.Length; s++)
             {
-                residual += parts[s].Residual;
-                expected += ExpectedResidual(shells[s], parts[s].Outline, sigma);
+                residual += parts[s].Residual.Squares;
+                expected += ExpectedResidual(shells[s], parts[s].Residual.Shares, parts[s].Outline, sigma);
             }
 
             return (float)Math.Sqrt(residual / medianShare / Math.Max(expected, MagnitudeVariance.InAir * freedom));
@@ -39,14 +39,14 @@ internal static class AngularNoise
     }
 
     /// <summary>In sigma².</summary>
-    private static double ExpectedResidual(ShellBasis shell, double[] outline, double sigma)
+    private static double ExpectedResidual(ShellBasis shell, double[] shares, double[] outline, double sigma)
     {
         double sum = 0;
         for (int i = 0; i < outline.Length; i++)
         {
             // The outline's own noise blurs the curve of variance against mean; sharpening by as much undoes that.
             double mean = outline[i] / sigma, variance = MagnitudeVariance.At(mean), blur = Math.Sqrt(shell.OutlineShare * variance);
-            sum += shell.ResidualShares[i] * (2 * variance - (MagnitudeVariance.At(mean - blur) + MagnitudeVariance.At(mean + blur)) / 2);
+            sum += shares[i] * (2 * variance - (MagnitudeVariance.At(mean - blur) + MagnitudeVariance.At(mean + blur)) / 2);
         }
 
         return sum;

@@ -39,7 +39,7 @@ internal static class PatchNoise
     {
         int volumes = samples.Length, voxels = samples[0].Length;
         double[] means = Array.ConvertAll(samples, row => row.Average());
-        double[][] centered = [.. samples.Select((row, volume) => Array.ConvertAll(row, sample => sample - means[volume]))];
+        double[][] centered = Array.ConvertAll(samples, Centered);
         Evd<double> components = Scatter(centered).Evd(Symmetricity.Symmetric);
 
         double rounding = Rounding * voxels * Dot(means, means);
@@ -88,20 +88,6 @@ internal static class PatchNoise
                 return (signalCount, mean / (freedom - signalCount));
             }
         }
-    }
-
-    private static Matrix<double> Scatter(double[][] rows)
-    {
-        Matrix<double> scatter = Matrix<double>.Build.Dense(rows.Length, rows.Length);
-        for (int i = 0; i < rows.Length; i++)
-        {
-            for (int j = 0; j <= i; j++)
-            {
-                scatter[i, j] = scatter[j, i] = Dot(rows[i], rows[j]);
-            }
-        }
-
-        return scatter;
     }
 
     private static (int, int, int)[] OffsetsByDistance()

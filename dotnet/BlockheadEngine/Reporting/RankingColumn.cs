@@ -22,6 +22,9 @@ internal sealed record RankingColumn(string Key, string Heading, string Format, 
         new("seconds", "Seconds", "F1", fit => fit.Report.Seconds),
     ];
 
+    private static readonly RankingColumn Adjusted =
+        new("adjustedAicc", "Adjusted AICc", "N0", fit => fit.AdjustedAicc, "AICc for samples that share their noise. It decides the order and the distances in place of AICc.");
+
     public static IReadOnlyList<RankingColumn> WhereMeasured { get; } =
     [
         new("rmspe", "RMSPE", "0.00000", fit => fit.Rmspe, "The root mean square of predicted minus true signal, as a share of S0."),
@@ -32,7 +35,7 @@ internal sealed record RankingColumn(string Key, string Heading, string Format, 
             "The error in predicting the other scan, over the difference between the two scans; the median voxel. Below 1 the model beats a second scan, and a perfect one gives about 0.71."),
     ];
 
-    public static RankingColumn[] Of(FitRanking ranking) => [.. Always, .. WhereMeasured.Where(column => ranking.Fits.Any(fit => column.Value(fit) is not null))];
+    public static RankingColumn[] Of(FitRanking ranking) => [.. Always, .. WhereMeasured.Prepend(Adjusted).Where(column => ranking.Fits.Any(fit => column.Value(fit) is not null))];
 
     public static RankingColumn[] Shown(FitRanking ranking) => Array.FindAll(Of(ranking), column => column.Meaning is not null);
 

@@ -14,7 +14,9 @@ internal sealed class BlockFit(IReadOnlyList<Block> blocks, Region region, Tissu
 
     public IReadOnlyList<Fascicle> Fascicles { get; private init; } = [];
 
-    public long DegreesOfFreedom => blocks.Sum(block => block.ParameterCount) + (background?.DegreesOfFreedom ?? 0);
+    public long DegreesOfFreedom => SharedDegreesOfFreedom + (background?.DegreesOfFreedom ?? 0);
+
+    public long SharedDegreesOfFreedom => blocks.Sum(block => block.ParameterCount);
 
     public IReadOnlyList<VoxelMap> Maps => field ??= [Labels ?? FascicleMap.Of(blocks, new(blocks, region, parallel ?? new()), parallel ?? new()), .. BackgroundMaps];
 

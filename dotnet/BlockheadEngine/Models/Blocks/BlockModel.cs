@@ -61,24 +61,26 @@ internal sealed class BlockModel : IResumableModel
         bool thesis = options.Choice(Search) == "thesis", cuboids = thesis || options.Choice(Shape) == "cuboid";
         BlockState start = problem.Start as BlockState ?? new([]);
         Block[] initial = [.. BlockCheck.Checked(start.Blocks).Select(block => new Block(block.Center, block.Axes, block.Size, block.Tissue) { Form = cuboids ? default : block.Form })];
-        using var plan = new SearchPlan(problem, initial, maxBlocks, cuboids, control);
+        FitProblem searched = Deringing.Of(problem);
+        using var plan = new SearchPlan(searched, initial, maxBlocks, cuboids, control);
         if (thesis)
         {
-            ThesisResult result = ThesisSearch.Run(problem, start with { Blocks = initial }, maxBlocks, control);
+            ThesisResult result = ThesisSearch.Run(searched, start with { Blocks = initial }, maxBlocks, control);
             FastSearch judge = plan.Start(inTissue: false, result.Blocks);
-            return Measured(judge.Ranked(), judge.Canvas, problem, control, result.Notes);
+            return Measured(judge.Ranked(), judge.Canvas, problem, searched, control, result.Notes);
         }
 
         FastSearch search = plan.Search(inTissue: options.Choice(Background) is not "auto" and var choice ? choice == "tissue" : null);
-        return Measured(search.Finish(), search.Canvas, problem, control, new Dictionary<string, string>());
+        return Measured(search.Finish(), search.Canvas, problem, searched, control, new Dictionary<string, string>());
     }
 
     public IFit Load(ISavedFit saved) => BlockFit.Load(saved);
 
-    private static BlockFit Measured(IReadOnlyList<Block> blocks, Canvas canvas, FitProblem problem, FitControl control, IReadOnlyDictionary<string, string> notes)
+    /// <param name="searched">The problem as the canvas holds it.</param>
+    private static BlockFit Measured(IReadOnlyList<Block> blocks, Canvas canvas, FitProblem problem, FitProblem searched, FitControl control, IReadOnlyDictionary<string, string> notes)
     {
-        blocks = TissueMeter.Measure(blocks, problem, canvas, control);
-        TissueBackground? background = canvas.InTissue ? new(canvas.ShellMeans(), problem.Gradients, canvas.Gain) : null;
+        blocks = TissueMeter.Measure(blocks, searched, canvas, control);
+        TissueBackground? background = canvas.InTissue ? new(Deringing.Undone(canvas.ShellMeans(), searched, problem), problem.Gradients, canvas.Gain) : null;
         if (background is not null && ShellDecay.IsNeeded(problem.Gradients))
         {
             (RegionValues signal, RegionValues decaying) = BlockRenderer.RenderAtMeanB(blocks, background, problem.Gradients, control.Parallel);

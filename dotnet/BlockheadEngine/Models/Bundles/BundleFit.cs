@@ -19,6 +19,8 @@ internal sealed class BundleFit(BundleRecord record, BundleSignal signal, Region
 
     public long DegreesOfFreedom => record.NumberCount;
 
+    public long SharedDegreesOfFreedom => record.NumberCount - signal.ShellMeans.Values.Length;
+
     /// <summary>False where one shell was fitted.</summary>
     public bool HasFa { get; init; } = true;
 

@@ -1,6 +1,7 @@
 using Blockhead.Anatomy;
 using Blockhead.Compute;
 using Blockhead.Imaging;
+using Blockhead.Models.Tensor;
 
 namespace Blockhead.Models.Bundles;
 
@@ -48,12 +49,15 @@ internal sealed class BundleModel : IModel
         }
 
         Verdicts.RequireShells(problem.Gradients);
-        var head = new Head(FieldOfView.Of(problem.Scan), problem.Surroundings?.Invoke() ?? problem.Observed, problem.Gradients, parallel);
+
+        // Interpolation mixes the fibres of neighbouring voxels, which would lower every bundle's FA.
+        RegionValues samples = problem.Resampling.Sharpened(problem.Surroundings?.Invoke() ?? problem.Observed, problem.Sigma);
+        var head = new Head(FieldOfView.Of(problem.Scan), samples, problem.Gradients, parallel);
         control.Progress?.Invoke(new(atlas is null ? "finding fibres" : "placing the atlas"));
         (Placement? placement, (HeadMaps, FibreSpread)? tissue) = (null, null);
         Threads.Both(
             control.Threads,
-            () => tissue = (new(head, problem.Sigma, guides.Samples, parallel), new(head, parallel)),
+            () => tissue = (new(head, TensorModel.Of(problem, head.Samples, parallel), guides.Samples, parallel), new(head, parallel)),
             () => placement = atlas is null ? null : Placement.Of(FibreImage.Of(head, parallel), atlas.Template(), parallel));
         (HeadMaps maps, FibreSpread spread) = tissue!.Value;
         var verdicts = new Verdicts(placement, problem.TableIsDoubtful);

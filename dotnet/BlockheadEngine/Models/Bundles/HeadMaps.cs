@@ -20,9 +20,8 @@ internal sealed class HeadMaps
     /// <summary>Noise alone gives about this FA. A voxel with no more is not white matter, however strong its neighbours: the blur must not carry a bundle into a mass.</summary>
     private const double NoiseFa = 0.1, NoiseFaWidth = 0.02;
 
-    public HeadMaps(Head head, double sigma, IEnumerable<(string Name, Image Image)> samples, ParallelOptions parallel)
+    public HeadMaps(Head head, TensorFit tensors, IEnumerable<(string Name, Image Image)> samples, ParallelOptions parallel)
     {
-        TensorFit tensors = TensorSolver.Fit(head.Samples, head.Gradients, sigma, parallel);
         Quantity Map(string name) => new(name, tensors.Maps.First(map => map.Name == name).Values.Values);
         Quantities = [Map("fa"), Map("md"), Map("ad"), Map("rd"), .. samples.Select(sample => Sampled(sample.Name, sample.Image, head.Region, parallel))];
         (float[] fa, float[] md) = tensors.IsDetermined ? (Quantities[0].Values, Quantities[1].Values) : Guessed(tensors, head);

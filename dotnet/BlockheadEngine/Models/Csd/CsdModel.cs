@@ -45,7 +45,7 @@ internal sealed class CsdModel : IModel
         }
 
         // A shell has one response, so a change of b from volume to volume would pass for fibres.
-        RegionValues levelled = TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel).Levelled(problem.Observed, problem.Gradients);
+        RegionValues levelled = TensorModel.Of(problem, problem.Observed, control.Parallel).Levelled(problem.Observed, problem.Gradients);
         CsdFit fit = CsdSolver.Fit(levelled, problem.Sigma, response, control.Parallel);
         return new(response, fit.Fod, fit.ShellMeans, control.Parallel) { Decay = ShellDecay.Fit(problem, fit.Predict(problem.Gradients), fit.ShellMeans, control.Parallel) };
     }

@@ -23,7 +23,7 @@ internal static class TissueSolver
 
     public static VoxelMap[] Fit(FitProblem problem, ChainPlan plan, int[][] tiles, FitControl control)
     {
-        TensorFit tensors = TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, control.Parallel);
+        TensorFit tensors = TensorModel.Of(problem, problem.Observed, control.Parallel);
         var posterior = new Posterior(problem.Region, problem.Sigma, plan.Scheme.MainB);
         int[][][] batches = [.. tiles.Chunk(control.Gpu is null ? WideSampler.TilesPerBatch(plan.Schedule.Chains) : GpuSampler.TilesPerBatch(plan, tiles[0].Length))];
         var skipped = new bool[batches.Length];

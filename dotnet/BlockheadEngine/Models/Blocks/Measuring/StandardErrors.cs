@@ -19,7 +19,7 @@ internal static class StandardErrors
     private const double FacePrecision = 1;
 
     /// <param name="untaken">The step that would come next, which is an error too.</param>
-    public static TissueErrors Of(TissueEquations equations, int block, Tissue tissue, Vec3 untaken)
+    public static TissueErrors Of(TissueEquations equations, int block, Tissue tissue, Vec3 untaken, double redundancy)
     {
         Vec3 x = Unknowns.Of(tissue);
         if (x.Y < Unknowns.Lowest.Y + AtLimit || x.Z < Unknowns.Lowest.Z + AtLimit || x.Y + x.Z > FastestAxial)
@@ -33,7 +33,7 @@ internal static class StandardErrors
             return default;
         }
 
-        Mat3 covariance = Math.Max(1, equations.Misfit(block)) * curvature.Inverse() + Mat3.Outer(untaken, untaken);
+        Mat3 covariance = redundancy * Math.Max(1, equations.Misfit(block)) * curvature.Inverse() + Mat3.Outer(untaken, untaken);
         double? Error(Vec3 slope, double largest) => Math.Sqrt(slope.Dot(covariance * slope)) is var error && error <= largest ? error : null;
 
         // FA = excess / √(axial² + 2·radial²).

@@ -45,7 +45,7 @@ internal static class TissueMeter
         Parallel.For(0, blocks.Length, control.Parallel, index =>
         {
             Block block = blocks[index];
-            TissueErrors errors = filled?.OwnVoxels(index) < LeastOwnVoxels ? default : StandardErrors.Of(equations, index, block.Tissue, untaken[index]);
+            TissueErrors errors = filled?.OwnVoxels(index) < LeastOwnVoxels ? default : StandardErrors.Of(equations, index, block.Tissue, untaken[index], problem.Redundancy);
 
             // Within a voxel, a thinner block cannot be told from a dimmer one.
             bool thin = Math.Min(block.Size.X, Math.Min(block.Size.Y, block.Size.Z)) < canvas.Bricks.VoxelSide;

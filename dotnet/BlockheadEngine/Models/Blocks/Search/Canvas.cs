@@ -24,7 +24,7 @@ internal abstract class Canvas
         Gains = [.. Enumerable.Repeat(Lanes.One, bricks.Count)];
         (Losses, Deviances) = (new double[bricks.Count], new double[bricks.Count]);
         Gain = new(bricks.OriginRas, Vec3.Zero);
-        SampleCount = problem.Observed.Values.LongLength;
+        (SampleCount, Redundancy) = (problem.Observed.Values.LongLength, problem.Redundancy);
         constantDeviance = 2 * SampleCount * Math.Log(Sigma) - 2 * Enumerable.Range(0, bricks.Count).Sum(Survey);
     }
 
@@ -37,6 +37,9 @@ internal abstract class Canvas
     public bool InTissue { get; }
 
     public long SampleCount { get; }
+
+    /// <summary>See <see cref="FitProblem.Redundancy"/>.</summary>
+    public double Redundancy { get; }
 
     public Gain Gain { get; private set; }
 

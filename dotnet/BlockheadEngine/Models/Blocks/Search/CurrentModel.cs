@@ -25,6 +25,9 @@ internal sealed class CurrentModel(Canvas canvas)
 
     public double Aicc => Scoring.Aicc.Of(ParameterCount, canvas.SampleCount, canvas.Deviance / 2);
 
+    /// <summary>In the units of <see cref="Aicc"/>, with the blocks charged for the noise that their voxels share.</summary>
+    public double ChargedAicc => Aicc + Scoring.Aicc.Surcharge(ParameterCount - canvas.BackgroundParameters, canvas.Redundancy);
+
     /// <summary>With few blocks every one of them is read as a finding, and there is time to refit all that a move disturbs.</summary>
     public bool IsSmall => members.Count <= 12;
 

@@ -53,7 +53,7 @@ internal sealed class FastSearch
     /// <summary>What the search lowers: -2 log L, and the blocks at their lowest price.</summary>
     public double Merit => Canvas.Deviance + Blocks().Sum(block => Lowest.Of(block));
 
-    private Prices Lowest => Prices.Lowest(model.ParameterCount, Canvas.SampleCount, cuboids);
+    private Prices Lowest => Prices.Lowest(model.ParameterCount, Canvas.SampleCount, Canvas.Redundancy, cuboids);
 
     private double LowestPrice => Lowest.PerBlock;
 
@@ -71,7 +71,7 @@ internal sealed class FastSearch
     {
         (stage, Canvas.OverhangSteepness) = ("polishing", Overhang.UsualSteepness);
         Trim(maxBlocks, Lowest);
-        if (best is { } earlier && earlier.Aicc < model.Aicc - LowestPrice)
+        if (best is { } earlier && earlier.Aicc < model.ChargedAicc - LowestPrice)
         {
             StartFrom(earlier.Blocks, earlier.Gain);
         }
@@ -97,7 +97,7 @@ internal sealed class FastSearch
     private IReadOnlyList<Block> Rank()
     {
         model.RefreshAll(control.Parallel, steps: 4);
-        return Ranking.Of(Canvas, Blocks(), Worths(), Prices.AiccPerParameter(model.ParameterCount, Canvas.SampleCount));
+        return Ranking.Of(Canvas, Blocks(), Worths(), Canvas.Redundancy * Prices.AiccPerParameter(model.ParameterCount, Canvas.SampleCount));
     }
 
     private void StartFrom(IReadOnlyList<Block> blocks, Gain gain)
@@ -229,9 +229,9 @@ internal sealed class FastSearch
 
     private void RememberIfBest()
     {
-        if (BlockCount <= maxBlocks && !(model.Aicc >= best?.Aicc))
+        if (BlockCount <= maxBlocks && !(model.ChargedAicc >= best?.Aicc))
         {
-            best = (model.Aicc, Blocks(), Canvas.Gain);
+            best = (model.ChargedAicc, Blocks(), Canvas.Gain);
         }
     }
 

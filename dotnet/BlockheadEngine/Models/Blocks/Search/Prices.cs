@@ -13,12 +13,13 @@ internal readonly record struct Prices(double PerBlock, double? PerForm, double 
     /// <summary>
     /// AICc's charges, plus a margin. AICc assumes that a block's place was not chosen by looking at the data;
     /// the best of about n places gains 2 ln n from noise alone, and without the margin such blocks get in.
-    /// Likewise, by AICc alone one true cuboid in seven would bend.
+    /// Likewise, by AICc alone one true cuboid in seven would bend. Redundant samples multiply what noise gains, and so every price.
     /// </summary>
-    public static Prices Lowest(long parameters, long samples, bool cuboids)
+    public static Prices Lowest(long parameters, long samples, double redundancy, bool cuboids)
     {
-        double charge = AiccPerParameter(parameters + Block.CuboidParameters, samples), perBlock = Block.CuboidParameters * charge + 2 * Math.Log(samples);
-        return new(perBlock, cuboids ? null : charge + Math.Log(samples) / 2, RelativeTolerance * perBlock);
+        double charge = AiccPerParameter(parameters + Block.CuboidParameters, samples), places = Math.Log(samples);
+        double perBlock = redundancy * (Block.CuboidParameters * charge + 2 * places);
+        return new(perBlock, cuboids ? null : redundancy * (charge + places / 2), RelativeTolerance * perBlock);
     }
 
     /// <summary>Dearer blocks, and forms that cost at least <paramref name="formShare"/> of a block a parameter.</summary>

@@ -31,7 +31,7 @@ internal sealed class Arena
         box = new(
             places.Max(p => p.I) + Margin + 1 - i0, places.Max(p => p.J) + Margin + 1 - j0, places.Max(p => p.K) + Margin + 1 - k0, grid.VoxelToRas, grid.ToRas(new(i0, j0, k0)));
         regionVoxels = [.. places.Select(p => box.IndexOf(p.I - i0, p.J - j0, p.K - k0))];
-        (Bricks, Scheme, sigma) = (new(Region.Whole(box)), new(problem.Gradients), problem.Sigma);
+        (Bricks, Scheme, sigma, Redundancy) = (new(Region.Whole(box)), new(problem.Gradients), problem.Sigma, problem.Redundancy);
 
         var samples = new RegionValues(Bricks.Region, Scheme.Count);
         for (int voxel = 0; voxel < box.VoxelCount; voxel++)
@@ -65,6 +65,9 @@ internal sealed class Arena
     public Bricks Bricks { get; }
 
     public Scheme Scheme { get; }
+
+    /// <summary>See <see cref="FitProblem.Redundancy"/>.</summary>
+    public double Redundancy { get; }
 
     /// <summary>One in the region and zero around it, by brick.</summary>
     public Lanes[] InRegion { get; }

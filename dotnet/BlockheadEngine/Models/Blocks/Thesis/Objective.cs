@@ -81,7 +81,7 @@ internal sealed class Objective
     private double AiccOf(Tally tally)
     {
         long k = (long)Block.CuboidParameters * blocks;
-        return Scoring.Aicc.Of(k, Math.Max((long)tally.Voxels * volumes, k + 2), tally.Deviance / 2);
+        return Scoring.Aicc.Of(k, Math.Max((long)tally.Voxels * volumes, k + 2), tally.Deviance / 2) + Scoring.Aicc.Surcharge(k, arena.Redundancy);
     }
 
     private Tally Total()

@@ -28,7 +28,7 @@ internal sealed class ThesisSearch
     {
         (this.random, this.maxBlocks, universe) = (random, maxBlocks, new(arena));
         picker = new(universe, problem.Region.Count, arena.Scheme.FirstWeighted, random);
-        maker = new(arena, universe, TensorSolver.Fit(problem.Observed, problem.Gradients, problem.Sigma, parallel), random);
+        maker = new(arena, universe, TensorModel.Of(problem, problem.Observed, parallel), random);
         foreach (Block block in start)
         {
             universe.Append(arena.Render(block));
