@@ -69,6 +69,16 @@ def test_a_sound_scan_keeps_its_samples(fit):
     assert (screened.scanDigest, screened.aicc) == (plain.scanDigest, plain.aicc)
 
 
+@slow
+def test_a_scan_that_has_lost_its_only_baseline_gives_blanks_and_the_reason(fit):
+    scan = bar_scan()
+    scan.data[..., 0] = 0
+    result = fit(scan)
+    assert result.volumesLeftOut == [0] and "S0 cannot be told" in " ".join(result.warnings)
+    assert np.isnan(voxels(result.folder / "fa.nii.gz")[BAR]).all()
+    assert np.isnan(voxels(result.folder / "predicted.nii.gz")[BAR][..., 0]).all()
+
+
 def test_a_dark_volume_is_named_and_left_out_but_still_predicted(fit):
     scan = bar_scan()
     scan.data[..., 7] *= 0.2

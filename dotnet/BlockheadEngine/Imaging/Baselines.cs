@@ -40,8 +40,11 @@ internal static class Baselines
                 ? "as the scan has no other baseline. Any weighting that it does have makes S0 and the diffusivities too low."
                 : "as the image is that bright.");
         }
+    }
 
-        GradientTable fitted = new FittedVolumes(relabelled).Gradients;
+    /// <summary>What cannot be had from the fitted volumes.</summary>
+    public static IEnumerable<string> Lacks(GradientTable fitted)
+    {
         if (!fitted.TellsDiffusivity)
         {
             yield return $"The scan has no b=0 volume and only one shell (b={fitted.BValues.Average():F0}), so S0 cannot be told from diffusivity. "

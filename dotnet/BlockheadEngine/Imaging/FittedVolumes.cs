@@ -27,7 +27,7 @@ internal sealed class FittedVolumes
 
     /// <summary>
     /// A prediction in the input's volume order and intensities. A spoiled volume is predicted like any other.
-    /// One without a direction gets the mean of its shell, as a trace image would be. Either is zero if nothing on its shell was fitted.
+    /// One without a direction gets the mean of its shell, as a trace image would be. Either is NaN if nothing on its shell was fitted.
     /// </summary>
     /// <param name="predicted">For the fitted volumes.</param>
     public RegionValues Restore(RegionValues predicted, Func<GradientTable, RegionValues> predict)
@@ -49,6 +49,7 @@ internal sealed class FittedVolumes
             float gain = (float)(gains?[volume] ?? 1);
             for (int row = 0; row < predicted.Region.Count; row++)
             {
+                restored[row][volume] = sources.Length > 0 ? 0 : float.NaN;
                 foreach (int source in sources)
                 {
                     restored[row][volume] += gain * from[row][source] / sources.Length;

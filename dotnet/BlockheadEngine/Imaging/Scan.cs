@@ -20,7 +20,7 @@ internal sealed record Scan(Image Image, GradientTable Gradients, IReadOnlyList<
         GradientTable relabelled = Baselines.Relabelled(table, image);
         IEnumerable<string> leftOut = new FittedVolumes(relabelled).LeftOut.Select(volume =>
             $"Volume {volume} (counting from 0) has b={table.BValues[volume]:G6} but a zero gradient vector, as a trace image does. It is left out of the fit.");
-        return new(image, relabelled, [.. warnings, .. leftOut, .. Baselines.Warnings(table, relabelled)]);
+        return new(image, relabelled, [.. warnings, .. leftOut, .. Baselines.Warnings(table, relabelled), .. Baselines.Lacks(new FittedVolumes(relabelled).Gradients)]);
     }
 
     /// <summary>Needs no samples, so a header is enough.</summary>

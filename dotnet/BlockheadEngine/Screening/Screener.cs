@@ -98,7 +98,7 @@ internal sealed class Screener
         var fitted = new FittedVolumes(input.Gradients, [.. report.Volumes.Select(volume => volume.Volume)], report.Gains);
         Scan mended = input with { Image = new(input.Grid, InInputOrder(volume => mender.Volumes[volume], volume => input.Image.Volumes[volume])) };
         string[] kept = canSpare ? [] : [$"The scan has too few directions to leave any out, so the fit is spoiled (counting from 0): {ScreeningReport.Described(bad)}."];
-        return new(fitted.Select(mended), fitted, report, motion, [.. kept, .. report.Warnings(), .. motion?.Warnings() ?? []]);
+        return new(fitted.Select(mended), fitted, report, motion, [.. kept, .. report.Warnings(), .. Baselines.Lacks(fitted.Gradients).Except(Baselines.Lacks(table)), .. motion?.Warnings() ?? []]);
     }
 
     private IEnumerable<ScaledRun> Runs(double[] gains)
