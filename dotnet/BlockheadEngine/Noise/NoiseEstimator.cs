@@ -61,8 +61,8 @@ internal sealed class NoiseEstimator
         NoiseLevel found = given is not null ? new(given.Value, NoiseLevel.Given)
             : airNoise.Value?.Sigma(signal is { Denoised: true }) is { } air && (signal is null || air / signal.Sigma is >= QuietestAir and <= LoudestAir) ? new(air, NoiseLevel.Air)
             : signal is not null ? new(signal.Sigma, NoiseLevel.Signal) { Warnings = angular is null ? [Rough] : [] }
-            : throw new BadInputException(
-                "The noise level cannot be estimated: the scan has no usable air, and the region has too few voxels with signal, or no noise. Give the level (sigma).");
+            : throw new BadInputException(!measured.Contains(true) ? "The scan is blank: in every voxel, most samples are zero or one is not a number."
+                : "The noise level cannot be estimated: the scan has no usable air, and the region has too few voxels with signal, or no noise. Give the level (sigma).");
         return signal is null ? found : WithTexture(found, signal, left);
     }
 
@@ -94,8 +94,6 @@ internal sealed class NoiseEstimator
     private static Scan WithoutLostVolumes(Scan scan)
     {
         int[] kept = [.. Enumerable.Range(0, scan.Gradients.Count).Where(volume => Array.Exists(scan.Image.Volumes[volume], sample => sample != 0 && float.IsFinite(sample)))];
-        return kept.Length > 0
-            ? new(new(scan.Grid, [.. kept.Select(volume => scan.Image.Volumes[volume])]), scan.Gradients.Select(kept), [])
-            : throw new BadInputException("The scan is blank: every sample is zero or not a number.");
+        return kept.Length > 0 ? scan.Select(kept) : scan;
     }
 }
