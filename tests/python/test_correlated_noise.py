@@ -146,3 +146,10 @@ def test_an_upsampled_head_keeps_its_bundles_fa(blockhead, shared, tmp_path):
     run("mrconvert", head / "roll.nii.gz", "-fslgrad", head / "roll.bvec", head / "roll.bval", original)
     run("mrgrid", original, "regrid", "-voxel", 2.1, copy)
     np.testing.assert_allclose(fa(copy), fa(original), rtol=0.03)
+
+
+@pytest.mark.parametrize("parts", [[shell(3000, 12)], [shell(3000, 24)], [shell(1000, 12)]])
+def test_sharp_edges_in_a_bright_scan_are_not_taken_for_correlated_noise(fit, parts):
+    table = np.vstack([undirected(0, 1), *parts])
+    found = report(fit("fit", [], "--model", "tensor", table=table, clean=bar.signal(table), sigma=3))
+    assert "correlated" not in " ".join(found["warnings"])

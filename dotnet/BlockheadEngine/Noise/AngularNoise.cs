@@ -13,7 +13,7 @@ internal static class AngularNoise
     /// <summary>Null where no shell has directions to spare.</summary>
     public static double? Estimate(Scan scan, int[] tissueVoxels)
     {
-        ShellBasis[] shells = [.. ShellBasis.OfShells(scan.Gradients).Where(shell => shell.FollowsWhiteMatter)];
+        ShellBasis[] shells = [.. ShellBasis.OfShells(scan.Gradients)];
         if (shells.Length == 0)
         {
             return null;

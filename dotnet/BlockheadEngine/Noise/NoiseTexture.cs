@@ -18,6 +18,9 @@ internal sealed record NoiseTexture(double Sigma)
     /// <summary>The least share of a living head's residual that is the scanner's noise. Denoising hides the true share.</summary>
     private const double LeastScannerShare = 0.4;
 
+    /// <summary>Without denoising, a residual with less of the scanner's noise is the signal's own misfit, whose grain is that of its edges.</summary>
+    private const double SignalShare = 0.15;
+
     /// <summary>Above 1, since some of a head's unrest is as fine as the scanner's noise and passes for it. Set so that copies of real scans give their originals' blocks.</summary>
     private const double ShareExponent = 1.5;
 
@@ -48,6 +51,7 @@ internal sealed record NoiseTexture(double Sigma)
         // What a denoiser has removed was the scanner's. It counts for less than its variance, since the level before is an upper bound.
         return Denoising.Trace(tissue, basis.Volumes, grain, left) is var (before, kept)
             ? OfGrain(before, kept, 1 - (1 - share) * Math.Sqrt(left / before), Noise.Resampling.Of(kept, share)) with { Denoised = true }
+            : scanner < SignalShare * all ? new(left)
             : OfGrain(left, grain, share, Noise.Resampling.Of(grain, share));
     }
 

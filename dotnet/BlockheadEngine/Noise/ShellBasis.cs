@@ -37,9 +37,6 @@ internal sealed class ShellBasis
 
     public int[] Volumes { get; }
 
-    /// <summary>Whether the degree is high enough for the shell's b.</summary>
-    public bool FollowsWhiteMatter { get; private init; }
-
     /// <summary>The degrees of freedom of a voxel's residual.</summary>
     public int Freedom => Volumes.Length - functions.Length;
 
@@ -116,7 +113,7 @@ internal sealed class ShellBasis
             outlineCount = degree <= OutlineDegree ? count : outlineCount;
         }
 
-        return reached > 0 ? new(shell.Volumes, [.. functions[..count]], outlineCount, lowerCount) { FollowsWhiteMatter = reached > 2 || shell.B <= SharpFromB } : null;
+        return reached >= (shell.B > SharpFromB ? 4 : 2) ? new(shell.Volumes, [.. functions[..count]], outlineCount, lowerCount) : null;
     }
 
     /// <summary>Gram-Schmidt. Repeated directions, and the lower degrees, make some polynomials redundant.</summary>
