@@ -27,6 +27,9 @@ internal static class SingleFibres
     /// <summary>Shares of strong contrast. The least admits one bundle where the strongest voxels hold two.</summary>
     private const double LeastContrast = 0.4, MostContrast = 3;
 
+    /// <summary>Of the largest eigenvalue. A tensor with less is held at its physical limit, by an artefact that only looks like a fibre.</summary>
+    private const double LeastRadialShare = 0.002;
+
     public static SingleFibre[] Find(FitProblem problem, ParallelOptions parallel)
     {
         Shell shell = problem.Gradients.Shells[Response.MainShellOf(problem.Gradients)];
@@ -39,7 +42,7 @@ internal static class SingleFibres
         {
             (Vec3 d, Mat3 axes) = tensors.MatrixOf(row).SymmetricEigen();
             SingleFibre voxel = voxels[row] = new(samples[row].ToArray(), tensors.S0.Values[row], d, axes.Row0);
-            if (d.Z > 0 && voxel.Samples.Max() < 2 * voxel.S0 + 5 * problem.Sigma)
+            if (d.Z > LeastRadialShare * d.X && voxel.Samples.Max() < 2 * voxel.S0 + 5 * problem.Sigma)
             {
                 // Contrast is the signal along the second axis less that along the first: air, water and crossings have little.
                 contrasts[row] = voxel.S0 * (Math.Exp(-shell.B * d.Y) - Math.Exp(-shell.B * d.X));
