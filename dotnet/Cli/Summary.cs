@@ -25,7 +25,7 @@ internal static class Summary
 
         yield return ("Noise", $"sigma {report.Sigma:G5} ({(report.SigmaSource == NoiseLevel.Given ? "given" : $"estimated from the {report.SigmaSource}")})"
             + (report.Denoised ? ", denoised" : "") + (report.Redundancy > 1 ? $", {report.Redundancy:0.#} samples worth one" : ""));
-        yield return ("Fit", $"{(report.Blocks > 0 ? Count(report.Blocks, "block") + ", " : "")}{report.K:N0} numbers for {report.N:N0} samples");
+        yield return ("Fit", $"{(report.Blocks > 0 ? Count(report.Blocks, "block") + ", " : "")}{report.K:N0} {(report.KIsEffective ? "effective " : "")}numbers for {report.N:N0} samples");
         foreach ((string, string) finding in result.Fit.Findings)
         {
             yield return finding;

@@ -37,6 +37,27 @@ internal static unsafe class WideCholesky
         }
     }
 
+    /// <summary>rᵀM⁻¹r, from the factor of M that <see cref="Solve"/> left.</summary>
+    /// <param name="scratch">As long as r.</param>
+    public static Lanes InverseForm(ReadOnlySpan<Lanes> factor, ReadOnlySpan<float> r, Span<Lanes> scratch)
+    {
+        Lanes form = Lanes.Zero;
+        for (int row = 0; row < r.Length; row++)
+        {
+            ReadOnlySpan<Lanes> entries = factor.Slice(At(row, 0), row + 1);
+            Lanes known = Lanes.Zero;
+            for (int k = 0; k < row; k++)
+            {
+                known = MulAdd(entries[k], scratch[k], known);
+            }
+
+            Lanes solved = scratch[row] = (r[row] - known) * entries[row];
+            form = MulAdd(solved, solved, form);
+        }
+
+        return form;
+    }
+
     /// <summary>Finishes one column of the factor, with the reciprocal on its diagonal, and one step of the forward substitution.</summary>
     private static void Eliminate(Lanes* factor, Lanes* x, int column, int size)
     {

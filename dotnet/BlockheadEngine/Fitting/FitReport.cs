@@ -20,6 +20,9 @@ internal sealed record FitReport
 
     public required long K { get; init; }
 
+    /// <summary>Whether <see cref="K"/> is an effective number of parameters, and not their count.</summary>
+    public bool KIsEffective { get; init; }
+
     public required long N { get; init; }
 
     public required double Sigma { get; init; }

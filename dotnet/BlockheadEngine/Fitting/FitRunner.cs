@@ -101,6 +101,7 @@ internal static class FitRunner
             BlockheadVersion = typeof(FitRunner).Assembly.GetName().Version!.ToString(3),
             Model = model.Name,
             K = score.K,
+            KIsEffective = fit.CountsEffectiveNumbers,
             N = score.N,
             Sigma = noise.Sigma,
             SigmaSource = noise.Source,

@@ -9,6 +9,9 @@ internal interface IFit
     /// <summary>k: every number that was fitted to the data.</summary>
     long DegreesOfFreedom { get; }
 
+    /// <summary>Whether that is an effective number, less than the count, since a constraint holds the numbers in check.</summary>
+    bool CountsEffectiveNumbers => false;
+
     /// <summary>Those of them that describe many voxels at once, such as a solid's.</summary>
     long SharedDegreesOfFreedom => 0;
 

@@ -25,6 +25,7 @@ internal static class RankingText
     /// <summary>What the fits share.</summary>
     public static string Basis(FitRanking ranking) =>
         $"{ranking.Region.Count:N0} voxels and {ranking.Best.Gradients.Count} volumes (n = {ranking.Best.Report.N:N0}), at a noise level of sigma {ranking.Best.Report.Sigma:G5}."
+        + string.Concat(ranking.Fits.Where(fit => fit.Report.KIsEffective).Select(fit => $" The k of {Title(fit)} is its effective number of parameters, since a constraint fixes most of them."))
         + (ranking.Fits[0].HeldOut is { } heldOut ? $" Directions were held out in {heldOut.Folds} folds." : "")
         + (ranking.TruthS0 is { } s0 ? $" RMSPE is relative to S0 = {s0:G5}." : "");
 

@@ -34,12 +34,45 @@ public class CsdModelTests
         Assert.True(float.IsNaN(TwoShells.Value.Map("peaks")[9 + 3]));
     }
 
-    [Fact]
-    public void K_counts_the_fod_the_other_shells_means_and_the_response() => Assert.Equal((45 + 2) * Synthetic.Grid.VoxelCount + 2 * 5, TwoShells.Value.Report.K);
+    /// <summary>Efron's definition: the summed covariance of each sample with its own prediction, in sigma².</summary>
+    [Theory]
+    [InlineData(20, 6, 25)]
+    [InlineData(30, 8, 5)]
+    [InlineData(30, 4, 25)]
+    [InlineData(0, 8, 10)]
+    public void K_is_the_freedom_that_a_simulation_shows(int directions, int lmax, double sigma)
+    {
+        const int Pairs = 8;
+        GradientTable table = directions > 0 ? Synthetic.Table(2, directions) : TwoShellTable(1);
+        Response response = ((CsdFit)Fit(Crossing(table, sigma), sigma, lmax).Fit).Response;
+        RegionValues truth = RegionValues.Gather(Crossing(table, 0).Image, Region.Whole(Synthetic.Grid));
+        var noise = new Normal(0, sigma, new Random(5));
+        (float[] Samples, float[] Predicted, long K) Draw()
+        {
+            RegionValues samples = truth with { Values = Array.ConvertAll(truth.Values, signal => (float)double.Hypot(signal + noise.Sample(), noise.Sample())) };
+            CsdFit fit = CsdSolver.Fit(samples, sigma, response, Threads.One);
+            return (samples.Values, fit.Predict(table).Values, fit.DegreesOfFreedom - response.NumberCount);
+        }
+
+        (double simulated, double counted) = (0, 0);
+        for (int pair = 0; pair < Pairs; pair++)
+        {
+            var (one, other) = (Draw(), Draw());
+            simulated += one.Samples.Select((sample, n) => (double)(sample - other.Samples[n]) * (one.Predicted[n] - other.Predicted[n])).Sum() / (sigma * sigma);
+            counted += one.K + other.K;
+        }
+
+        Assert.InRange(counted / simulated, 0.95, 1.05);
+    }
 
     [Fact]
-    public void K_of_a_voxel_stops_at_its_different_measurements() =>
-        Assert.Equal((20 + 1) * Synthetic.Grid.VoxelCount + 5, Fit(Synthetic.Scan(2, Synthetic.Table(4, 20)), 2, 8).Report.K);
+    public void Twenty_directions_have_an_aicc()
+    {
+        FitReport report = Fit(Synthetic.Scan(20, Synthetic.Table(1, 20)), 20).Report;
+
+        Assert.True(report is { KIsEffective: true, Aicc: not null });
+        Assert.InRange((double)report.K / report.Voxels, 4, 15);
+    }
 
     [Fact]
     public void A_saved_fit_predicts_new_directions_on_every_shell()

@@ -1,5 +1,6 @@
 using Blockhead.Compute;
 using Blockhead.Imaging;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Blockhead.Models.Csd;
 
@@ -15,6 +16,8 @@ internal sealed class CsdEquations
     // The weights of negative amplitudes and of the FOD's norm are those of MRtrix3's defaults, so that FODs can be compared.
     private const double NegativeWeight = 50.0 * 50 / 300, NormWeight = 2e-4;
 
+    private readonly double[][] design;
+
     public CsdEquations(Response response)
     {
         (Shells, MainShell, Size, Volumes) = ([.. response.Shells], Response.MainShellOf(response.Gradients), response.Harmonics.Count, response.Gradients.Count);
@@ -22,7 +25,8 @@ internal sealed class CsdEquations
         Grid = new(response.Harmonics, new(ConstraintRings));
         Penalty = (float)(NegativeWeight / Grid.Sphere.Directions.Length);
 
-        double[][] design = new double[Volumes][], centres = new double[Shells.Length][];
+        design = new double[Volumes][];
+        var centres = new double[Shells.Length][];
         for (int shell = 0; shell < Shells.Length; shell++)
         {
             int[] volumes = Shells[shell].Volumes;
@@ -73,4 +77,11 @@ internal sealed class CsdEquations
 
     /// <summary>The lower triangle of the normal equations, without the constraint.</summary>
     public float[] Normal { get; }
+
+    /// <summary>The penalty on the square of an FOD's amplitude.</summary>
+    public Lanes WeightOf(Lanes amplitude) => Wide.IfGreater(Lanes.Zero, amplitude, Wide.Of(Penalty), Lanes.Zero);
+
+    /// <summary>At most <see cref="Size"/> rows whose products are those of the design.</summary>
+    public float[][] Root() => Array.ConvertAll(
+        Volumes <= Size ? design : Matrix<double>.Build.DenseOfRowArrays(design).QR().R.ToRowArrays(), row => Array.ConvertAll(row, value => (float)value));
 }

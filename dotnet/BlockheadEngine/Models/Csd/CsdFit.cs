@@ -19,15 +19,11 @@ internal sealed class CsdFit(Response response, RegionValues fod, RegionValues s
 
     public PeaksMap Peaks => field ??= FodPeaks.Find(fod, response.Harmonics, parallel);
 
-    /// <summary>The main shell's mean is the FOD's first coefficient, and counts once. As in any regression, a voxel has no more freedom than it has different measurements.</summary>
-    public long DegreesOfFreedom
-    {
-        get
-        {
-            int measurements = response.Shells.Sum(shell => shell.IsUnweighted ? 1 : response.Gradients.ByDirection(shell.Volumes).Count);
-            return Math.Min(fod.Width + shellMeans.Width - 1L, measurements) * fod.Region.Count + response.NumberCount + (Decay?.NumberCount ?? 0);
-        }
-    }
+    /// <summary>The constraint fixes most of an FOD's coefficients, so only their effective number counts. The main shell's mean is the first of them.</summary>
+    public long DegreesOfFreedom =>
+        (long)Math.Round(CsdFreedom.Of(fod, new(response), parallel)) + (shellMeans.Width - 1L) * fod.Region.Count + response.NumberCount + (Decay?.NumberCount ?? 0);
+
+    public bool CountsEffectiveNumbers => true;
 
     public IReadOnlyList<VoxelMap> Maps =>
     [

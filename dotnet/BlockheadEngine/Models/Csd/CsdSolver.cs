@@ -154,7 +154,7 @@ internal sealed class CsdSolver
         Lanes largest = Lanes.Zero, penalty = Of(equations.Penalty);
         for (int direction = 0; direction < values.Length; direction++)
         {
-            Lanes weight = IfGreater(Lanes.Zero, values[direction], penalty, Lanes.Zero);
+            Lanes weight = equations.WeightOf(values[direction]);
             largest = Max(largest, Abs((weight - current[direction]) * values[direction]));
             current[direction] = weight;
         }
