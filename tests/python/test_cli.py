@@ -36,6 +36,7 @@ def test_the_report_records_the_inputs(fitted, phantom):
     }
 
 
+@pytest.mark.slow
 def test_an_earlier_fit_is_replaced_only_by_force_and_success(fit_tensor, tmp_path):
     run(*fit_tensor, "--sigma", 10, "-o", tmp_path)
     earlier = contents(tmp_path)

@@ -107,6 +107,7 @@ def test_a_killed_download_leaves_nothing(get, cache, published):
     assert not cache.exists()
 
 
+@pytest.mark.slow
 def test_two_at_once_give_one_atlas_to_use_check_and_mend(blockhead, get, cache, published, forged):
     kept = cache / "atlases" / "hcp1065"
     with mirror(published.parent) as address:

@@ -44,6 +44,7 @@ def study(tmp_path):
     return root
 
 
+@pytest.mark.slow
 def test_a_cohort_is_fitted_as_fit_would_and_only_once(blockhead, study):
     out, options = study / "out", [*BOX, "--max-blocks", "2", "--background", "tissue", "--no-predicted"]
     done = attempt(blockhead, "batch", "bids", "-o", "out", *options, cwd=study)

@@ -43,12 +43,14 @@ def test_the_demo_finds_both_bundles_and_beats_the_tensor(demo):
     assert [float(degrees) < 2 for degrees in re.findall(r"off by (\S+) degrees", summary)] == [True, True]
 
 
+@pytest.mark.slow
 def test_a_models_options_reach_it_and_no_other(fit, tmp_path):
     assert "max-blocks" in refusal(*fit, "--model", "tensor", "--max-blocks", 1, "-o", tmp_path)
     run(*fit, "--max-blocks", 1, "-o", tmp_path)
     assert report(tmp_path)["blocks"] == 1
 
 
+@pytest.mark.slow
 def test_a_fit_continues_from_a_saved_model(fit, demo, tmp_path):
     assert "report.json" in refusal(*fit, "--init", demo[0] / "fit/report.json", "-o", tmp_path)
     run(*fit, "--init", demo[0] / "fit/model.json", "-o", tmp_path)
@@ -56,6 +58,7 @@ def test_a_fit_continues_from_a_saved_model(fit, demo, tmp_path):
     assert report(tmp_path)["aicc"] < report(demo[0] / "fit")["aicc"] + 1
 
 
+@pytest.mark.slow
 def test_an_interrupted_fit_is_saved_but_never_over_an_earlier_one(endless_fit, tmp_path):
     command = [*endless_fit, "--force", "-o", tmp_path / "fit"]
     assert interrupt(command, signal.SIGTERM) == 0

@@ -113,6 +113,7 @@ def test_a_saved_fit_predicts_what_it_saved(blockhead, study, whole, tmp_path):
     assert "CST_R.nii.gz: there is no such file" in refusal(*predict, "-o", tmp_path / "none.nii")
 
 
+@pytest.mark.slow
 def test_a_region_gets_its_own_columns_and_replaces_an_earlier_fit(blockhead, study, whole, tmp_path):
     fit = shutil.copytree(whole, tmp_path / "fit")
     (fit / "bundles" / "notes.txt").write_text("mine")
@@ -129,6 +130,7 @@ def test_a_region_gets_its_own_columns_and_replaces_an_earlier_fit(blockhead, st
     run(blockhead, "predict", fit, "--grad", study.home / "dwi.b", "-o", tmp_path / "signal.nii")
 
 
+@pytest.mark.slow
 def test_regions_and_streamlines_define_bundles_without_an_atlas(study, tmp_path):
     (tmp_path / "fit").mkdir()
     mask = write_ball(tmp_path / "low.nii.gz", head.middle("CST_L", 0.3), 8)

@@ -25,6 +25,7 @@ def cup(blockhead, shared, tmp_path_factory):
     return home.rename(home.with_name("after"))
 
 
+@pytest.mark.slow
 def test_the_ranking_agrees_with_the_independent_scorer(blockhead, shared, cup):
     out = cup / "comparison"
     tests = ["--repeat", cup / "again.nii", "--truth", cup / "again.nii", "--truth-s0", 500]

@@ -21,6 +21,7 @@ def test_a_missing_device_is_refused_before_the_scan_is_read(blockhead, tmp_path
     assert f"'{device}' is not available: no GPU" in message
 
 
+@pytest.mark.slow
 def test_auto_takes_the_cpu_without_loading_a_gpu_library(blockhead, tmp_path):
     if not shutil.which("strace") or subprocess.run(["strace", "true"], capture_output=True).returncode:
         pytest.skip("strace is absent, or may not trace here.")

@@ -165,6 +165,7 @@ def test_no_command_overwrites_unasked(blockhead, tensor, earlier):
     assert contents(FIT) == earlier and contents(Path("own")) == {"mask.nii.gz": b"mine"}
 
 
+@pytest.mark.slow
 def test_a_killed_fit_continues_from_its_checkpoint(blockhead, earlier):
     run(blockhead, "phantom", "cross60", "-o", "scan")
     # With far too small a sigma, noise pays for thousands of blocks. The limit only ends a broken test.

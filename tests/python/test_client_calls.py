@@ -109,6 +109,7 @@ def test_an_abandoned_job_is_dropped(client, thicket):
     wait_until(lambda: status_of(client._transport, "GetFit", request) == "NOT_FOUND")
 
 
+@pytest.mark.slow
 def test_closing_a_client_cancels_its_fit_and_no_other_client(open_client, blockhead, client):
     with ThreadPoolExecutor() as pool:
         with open_client(blockhead.parent) as other:

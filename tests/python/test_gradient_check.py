@@ -13,6 +13,7 @@ def wrong(shared):
     return shared / "data/formats/pairs/dcm2niix_sagittal/sag_WRONG_FRAME.nrrd"
 
 
+@pytest.mark.slow
 def test_info_and_a_fit_of_a_tiny_region_warn_and_keep_the_table(blockhead, client, wrong, tmp_path):
     read = client.read_scan(wrong)
     info = json.loads(run(blockhead, "info", wrong, "--json"))
@@ -27,6 +28,7 @@ def test_info_and_a_fit_of_a_tiny_region_warn_and_keep_the_table(blockhead, clie
         np.testing.assert_allclose(table["gradients"], read.gradients, atol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_fit_warns_once_and_before_it_searches(blockhead, wrong, tmp_path):
     command = [blockhead, "fit", wrong, "--sigma", "20", "--time-limit", "0.01", "-o", tmp_path]
     lines = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr.splitlines()

@@ -68,6 +68,7 @@ def test_health_and_reflection_need_no_token(host):
 
 
 @pytest.mark.parametrize("ending", ["input closes", signal.SIGTERM, signal.SIGINT])
+@pytest.mark.slow
 def test_the_host_ends_quietly_in_mid_fit(blockhead, host, ending):
     with serving(blockhead, "--exit-with-parent") as (process, own), Client.connect(**own) as client:
         job = upload_thicket(client).start_fit(sigma=SIGMA)
@@ -102,6 +103,7 @@ def test_the_host_exits_when_its_parent_is_killed(blockhead):
     wait_until(lambda: not os.path.exists(f"/proc/{int(parent.stdout)}/exe"))
 
 
+@pytest.mark.slow
 def test_a_vanished_clients_fit_stops_and_is_dropped(host, transport):
     with Client.connect(**host) as client:
         job = upload_thicket(client).start_fit(sigma=SIGMA)

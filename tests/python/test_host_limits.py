@@ -74,6 +74,7 @@ def test_a_map_for_each_of_many_bundles_is_not_counted_as_a_whole_volume(blockhe
         assert client.load_fit(fit.files()).maps == fit.maps
 
 
+@pytest.mark.slow
 def test_sizes_and_counts_are_bounded_and_release_makes_room(blockhead):
     with limited(blockhead, "--max-upload 8 --max-memory 12 --max-items 3") as (_, client):
         with exhausted("9 MiB.*--max-upload"):
@@ -132,6 +133,7 @@ def test_idle_items_and_silent_uploads_expire(blockhead):
             scan.fit()
 
 
+@pytest.mark.slow
 def test_fits_wait_their_turn_and_a_vanished_client_gives_up_its_own(blockhead):
     with limited(blockhead, "--max-jobs 1 --max-queued 1") as (host, client), Client.connect(**host) as other:
         bar, quick = upload(client, noisy(bar_signal())), {"model": "tensor", "sigma": SIGMA}

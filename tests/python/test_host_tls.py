@@ -12,6 +12,7 @@ TOKEN = "a-token-of-the-tests-own-0123456789"
 
 
 @pytest.mark.parametrize("source", ["file", "environment"])
+@pytest.mark.slow
 def test_a_tls_host_serves_only_those_who_trust_it_and_logs_nothing_of_theirs(blockhead, tmp_path, source):
     certificate, options = make_certificate(tmp_path)
     stranger, _ = make_certificate(tmp_path, "stranger")

@@ -46,6 +46,7 @@ def test_the_kept_fit_is_whole_and_follows_the_schema(kept):
 
 
 @pytest.mark.parametrize("background", ["empty", "tissue"])
+@pytest.mark.slow
 def test_a_new_fit_follows_the_schema(fit, background):
     run(*fit, "--background", background, "--max-blocks", 4)
     assert model(Path("fit"))["blocks"] and faults(model(Path("fit"))) == []
@@ -77,6 +78,7 @@ def test_the_kept_fit_predicts_what_it_did_and_the_truth_in_new_directions(block
     assert np.sqrt(np.mean((signal[..., len(TABLE) :] - true_signal(new)) ** 2)) < SIGMA
 
 
+@pytest.mark.slow
 def test_the_kept_fit_serves_as_a_start(fit, kept):
     run(*fit, "--background", "tissue", "--init", kept / "model.json")
     assert report(Path("fit"))["initialBlocks"] == report(kept)["blocks"]

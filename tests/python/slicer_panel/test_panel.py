@@ -95,6 +95,7 @@ def test_an_empty_scene_is_explained_and_starts_no_engine(open_panel):
     assert scene.engine_ids() <= engines
 
 
+@pytest.mark.slow
 def test_the_sample_needs_only_two_clicks(panel):
     click(panel.ui.sampleButton)
     assert not panel.ui.scanMessage.visible and panel.ui.labelSpin.visible
@@ -104,6 +105,7 @@ def test_the_sample_needs_only_two_clicks(panel):
     assert "better than the tensor's" in panel.ui.summaryLabel.text
 
 
+@pytest.mark.slow
 def test_selection_goes_both_ways_in_a_sorted_table(panel):
     fit, table = fit_box(panel), panel.ui.blockTable
     panel.ui.resultTabs.currentIndex = 1
@@ -126,6 +128,7 @@ def test_selection_goes_both_ways_in_a_sorted_table(panel):
     assert fit.selection == ()
 
 
+@pytest.mark.slow
 def test_a_click_in_a_slice_takes_a_fascicle_or_a_block_by_the_open_tab(panel):
     fit, ui, layout = fit_box(panel), panel.ui, slicer.app.layoutManager().real
     centre = scene.true_corners(scene.BARS[1], scene.PARENT).mean(axis=0)
@@ -143,6 +146,7 @@ def test_a_click_in_a_slice_takes_a_fascicle_or_a_block_by_the_open_tab(panel):
     assert click_slice(50, 100) == ([], [2])
 
 
+@pytest.mark.slow
 def test_every_fascicle_control_acts(panel):
     fit, ui = fit_box(panel), panel.ui
     fascicles, table = fit.fascicles, ui.fascicleTable
@@ -190,6 +194,7 @@ def test_an_undetermined_value_says_so_and_sorts_last(panel):
     assert texts == ["9.5", "100", "2000", "undetermined", "undetermined"]
 
 
+@pytest.mark.slow
 def test_every_result_control_acts(panel, monkeypatch, tmp_path):
     fit, ui = fit_box(panel), panel.ui
     choose(ui.colourCombo, ui.colourCombo.findData("fa"))
@@ -215,6 +220,7 @@ def test_every_result_control_acts(panel, monkeypatch, tmp_path):
     assert finish(panel) is fit and ui.blockTable.rowCount == 1
 
 
+@pytest.mark.slow
 def test_only_ticked_segments_are_fitted_and_earlier_fits_are_kept(panel):
     first, ui = fit_box(panel), panel.ui
     segmentation, _ = first.add_segment([1])
@@ -237,6 +243,7 @@ def test_only_ticked_segments_are_fitted_and_earlier_fits_are_kept(panel):
     assert (first.visible, second.visible, ui.blockTable.rowCount) == (True, False, 2)
 
 
+@pytest.mark.slow
 def test_a_drawn_box_is_placed_and_refits_on_release(panel):
     fit, ui = fit_box(panel), panel.ui
     roi = ui.regionSelector.currentNode()
@@ -253,6 +260,7 @@ def test_a_drawn_box_is_placed_and_refits_on_release(panel):
     assert "has no size yet" in ui.errorLabel.text and fit.visible
 
 
+@pytest.mark.slow
 def test_models_and_options_come_from_the_engine(panel):
     ui = panel.ui
     ui.advancedSection.collapsed = False
@@ -292,6 +300,7 @@ def test_a_text_option_reaches_the_engine(panel):
     assert "a bundle's name" in ui.errorLabel.text
 
 
+@pytest.mark.slow
 def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_path):
     ui, layers = panel.ui, slicer.util.setSliceViewerLayers
     blocks = fit_box(panel)
@@ -340,6 +349,7 @@ def test_a_model_without_blocks_is_shown_and_compared(panel, monkeypatch, tmp_pa
     assert "at least two" in ui.compareError.text and not ui.rankingControls.visible
 
 
+@pytest.mark.slow
 def test_a_new_model_is_fitted_and_shown_with_no_word_of_blocks(open_panel, toy_engine, monkeypatch):
     monkeypatch.setenv("BLOCKHEAD_ENGINE", str(toy_engine))
     panel, said = open_panel(), []
@@ -362,6 +372,7 @@ def test_a_new_model_is_fitted_and_shown_with_no_word_of_blocks(open_panel, toy_
     assert fit.selection == ()
 
 
+@pytest.mark.slow
 def test_stop_keeps_the_fit_and_closing_the_scene_discards_it(panel):
     ui = panel.ui
     scene.add_slow_dwi()
@@ -376,6 +387,7 @@ def test_stop_keeps_the_fit_and_closing_the_scene_discards_it(panel):
     assert ui.fitButton.enabled and not (ui.resultSection.visible or ui.progressBar.visible)
 
 
+@pytest.mark.slow
 def test_a_reopened_scene_shows_its_fit_and_region(panel):
     fit_box(panel)
     text = panel.ui.summaryLabel.text

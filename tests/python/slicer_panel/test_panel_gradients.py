@@ -18,6 +18,7 @@ def ring():
 
 
 @pytest.mark.parametrize("is_flipped", [False, True])
+@pytest.mark.slow
 def test_a_flipped_table_is_shown_with_the_result(panel, is_flipped):
     # Mirroring the grid under the same table is the fault of a converter that forgets FSL's sign rule.
     scene.add_dwi(ring(), np.diag([-2.0 if is_flipped else 2.0, 2, 2, 1]))

@@ -30,6 +30,7 @@ def inside(roi):
     return (np.abs(local) <= np.array(roi.GetSize()) / 2).all(axis=-1)
 
 
+@pytest.mark.slow
 def test_blocks_land_on_the_truth_in_world_coordinates(logic):
     fit = logic.fit(FitRequest(s.add_dwi(), roi=s.add_roi()))
 
@@ -129,6 +130,7 @@ def test_an_lps_scan_without_a_measurement_frame_is_doubted(logic):
     assert "measurement frame" in logic.fit(FitRequest(dwi, model="tensor")).summary.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_sample_phantom_and_its_nifti_files_give_the_same_node(logic, blockhead, tmp_path):
     run(blockhead, "phantom", "cross60", "-o", tmp_path / "made")
     path = tmp_path / "made" / "dwi.nii.gz"

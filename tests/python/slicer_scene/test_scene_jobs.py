@@ -97,6 +97,7 @@ def test_releasing_the_roi_refits_and_only_a_changed_scan_is_uploaded(logic, mon
 
 
 @linux_only
+@pytest.mark.slow
 def test_the_engine_starts_on_demand_restarts_after_a_crash_and_ends_on_close(blockhead, monkeypatch):
     monkeypatch.setattr(slicer, "app", types.SimpleNamespace(), raising=False)
     monkeypatch.setattr(slicer.util, "startupEnvironment", lambda: {**os.environ, "MARK": "1"}, raising=False)
